@@ -1,0 +1,1 @@
+"""Ellipsoids, projections, datum shifts, the catalogue of systems, and conversions."""

@@ -1,0 +1,61 @@
+"""Writing a system as WKT 1, in OGC's spelling or in Esri's for a `.prj`."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from .systems import KOREA_2000, KOREAN_1985, TOKYO_1892, WGS_84, System
+
+# The spellings by which GDAL and ArcGIS recognise each datum: OGC datum, Esri datum, Esri ellipsoid.
+_NAMES = {
+    KOREAN_1985: ("Korean_Datum_1985", "Korean_Datum_1985", "Bessel_1841"),
+    TOKYO_1892: ("Tokyo_1892", "Tokyo_1892", "Bessel_1841"),
+    KOREA_2000: ("Geocentric_datum_of_Korea", "Korea_2000", "GRS_1980"),
+    WGS_84: ("WGS_1984", "WGS_1984", "WGS_1984"),
+}
+_PARAMETERS = ("False_Easting", "False_Northing", "Central_Meridian", "Scale_Factor", "Latitude_Of_Origin")
+
+
+def to_wkt(system: System, *, esri: bool = False, towgs84: Sequence[float] = ()) -> str:
+    if system.foreign:
+        return system.foreign
+    unit = f'UNIT["{"Meter" if system.unit == 1 else "unit"}",{system.unit!r}]'
+    if system.datum is None:
+        return f'LOCAL_CS["{system.id}",{unit}]'
+    datum, ellipsoid = system.datum, system.datum.ellipsoid
+    ogc_datum, esri_datum, esri_ellipsoid = _NAMES.get(datum, ("unknown", "unknown", "unknown"))
+    names = (f"GCS_{esri_datum}", f"D_{esri_datum}", esri_ellipsoid) if esri else (datum.name, ogc_datum, ellipsoid.name)
+    flattening = ellipsoid.inverse_flattening if ellipsoid.flattening else 0.0
+    shift = f",TOWGS84[{','.join(map(repr, towgs84))}]" if towgs84 else ""
+    # With its code a reader would take the registry's definition and drop the shift.
+    authority = f',AUTHORITY["EPSG","{system.epsg}"]' if system.epsg and not esri and not towgs84 else ""
+    geographic = (
+        f'GEOGCS["{names[0]}",DATUM["{names[1]}",SPHEROID["{names[2]}",{ellipsoid.semi_major!r},{flattening!r}]{shift}],'
+        'PRIMEM["Greenwich",0.0],UNIT["Degree",0.0174532925199433]'
+    )
+    projection = system.projection
+    if projection is None:
+        return f"{geographic}{authority}]"
+    values = (
+        projection.false_easting / system.unit,
+        projection.false_northing / system.unit,
+        projection.central_meridian,
+        projection.scale_factor,
+        projection.origin_latitude,
+    )
+    parameters = ",".join(
+        f'PARAMETER["{name if esri else name.lower()}",{value:.16g}]' for name, value in zip(_PARAMETERS, values)
+    )
+    name = _plane_name(system, esri)
+    return f'PROJCS["{name}",{geographic}],PROJECTION["{projection.wkt_name}"],{parameters},{unit}{authority}]'
+
+
+def _plane_name(system: System, esri: bool) -> str:
+    if system.epsg is None:
+        return "Custom_TM" if system.id.startswith("+") else system.id
+    if not esri:
+        return system.name_en
+    name = re.sub(r"/ (Modified )?(?=West|Central|East|Unified)", r"\1Korea ", system.name_en)
+    name = name.replace(" CS", " Coordinate System").replace("WGS 84", "WGS 1984").replace("zone", "Zone")
+    return re.sub(r"\W+", "_", name)

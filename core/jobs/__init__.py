@@ -1,0 +1,1 @@
+"""Whole tasks. Dialogs, algorithms and the command are thin faces on these."""

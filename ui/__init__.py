@@ -1,0 +1,1 @@
+"""The ways in: dialogs, the Processing toolbox and the command."""

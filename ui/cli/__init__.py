@@ -1,0 +1,1 @@
+"""The `korean-datum` command. It imports neither Qt nor QGIS."""

@@ -1,0 +1,1 @@
+"""The bridge between QGIS's layers, CRSs and styles and the core."""

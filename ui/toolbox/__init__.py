@@ -1,0 +1,1 @@
+"""The Processing provider. A package named `processing` would shadow QGIS's own."""
