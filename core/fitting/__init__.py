@@ -1,0 +1,1 @@
+"""Least squares, transformation models, diagnostics and kriging."""

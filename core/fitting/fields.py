@@ -1,0 +1,110 @@
+"""Distortion fields: a correction in metres, by position, on top of a base transformation."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..errors import KoreanDatumError
+from ..geodesy.conversions import Conversion
+from ..geodesy.ellipsoids import Pair, Triple
+from ..geodesy.planar import lengths, nearest
+from ..language import listing, tr
+
+_CLOSED = 1e-7  # metres
+_MOST_ROUNDS = 200
+
+
+class Field(ABC):
+    continuous = True
+
+    @abstractmethod
+    def at(self, positions: np.ndarray) -> np.ndarray:
+        """Corrections (east, north) at rows of (east, north) in the source plane; all in metres."""
+
+    @abstractmethod
+    def describe(self) -> str: ...
+
+
+@dataclass(frozen=True)
+class DistrictMeans(Field):
+    """평균편차조정: each district's mean residual. It steps at the districts' borders by definition."""
+
+    sites: np.ndarray
+    districts: tuple[str, ...]  # of each site
+    means: dict[str, tuple[float, float]]
+    only: str = ""
+
+    continuous = False
+
+    @classmethod
+    def fit(cls, sites: np.ndarray, residuals: np.ndarray, districts: np.ndarray) -> DistrictMeans:
+        means = {str(name): residuals[districts == name].mean(axis=0).tolist() for name in np.unique(districts)}
+        return cls(sites, tuple(districts.tolist()), {name: (east, north) for name, (east, north) in means.items()})
+
+    def for_district(self, name: str) -> DistrictMeans:
+        if name not in self.means:
+            raise KoreanDatumError(
+                tr("The model has no district '{name}'. It has: {names}.", name=name, names=listing(self.means))
+            )
+        return replace(self, only=name)
+
+    def at(self, positions: np.ndarray) -> np.ndarray:
+        if self.only:
+            return np.tile(self.means[self.only], (len(positions), 1))
+        return np.array([self.means[name] for name in self.districts])[nearest(positions, self.sites, 1)[0][:, 0]]
+
+    def describe(self) -> str:
+        if self.only:
+            return tr("Then the mean deviation of district {name} is added.", name=self.only)
+        return tr("Then the mean deviation of the nearest control point's district is added.")
+
+
+class Corrected(Conversion):
+    """A conversion between two planes, plus a field."""
+
+    def __init__(self, base: Conversion, field: Field) -> None:
+        self.base, self.field = base, field
+        self.source, self.target = base.source, base.target
+
+    def move(self, east: np.ndarray, north: np.ndarray) -> Pair:
+        (moved_east, moved_north), correction = self.base.move(east, north), self._correction(east, north)
+        return moved_east + correction[:, 0], moved_north + correction[:, 1]
+
+    def move_3d(self, east: np.ndarray, north: np.ndarray, height: np.ndarray) -> Triple:
+        moved_east, moved_north, height = self.base.move_3d(east, north, height)
+        correction = self._correction(east, north)
+        return moved_east + correction[:, 0], moved_north + correction[:, 1], height
+
+    def move_back(self, east: np.ndarray, north: np.ndarray) -> Pair:
+        correction = self._correction_from_target(east, north, None)
+        return self.base.move_back(east - correction[:, 0], north - correction[:, 1])
+
+    def move_back_3d(self, east: np.ndarray, north: np.ndarray, height: np.ndarray) -> Triple:
+        correction = self._correction_from_target(east, north, height)
+        return self.base.move_back_3d(east - correction[:, 0], north - correction[:, 1], height)
+
+    def steps(self) -> list[str]:
+        return [*self.base.steps(), self.field.describe()]
+
+    def _correction(self, east: np.ndarray, north: np.ndarray) -> np.ndarray:
+        return self.field.at(np.column_stack([east, north]) * self.source.unit) / self.target.unit
+
+    def _correction_from_target(self, east: np.ndarray, north: np.ndarray, height: np.ndarray | None) -> np.ndarray:
+        """Fixed-point iteration. Each point stops by itself, so its result does not depend on the others."""
+        correction, open_ = np.zeros((len(east), 2)), np.arange(len(east))
+        change = correction
+        for attempt in range(_MOST_ROUNDS if self.field.continuous else 3):
+            plain = east[open_] - correction[open_, 0], north[open_] - correction[open_, 1]
+            start = self.base.move_back(*plain) if height is None else self.base.move_back_3d(*plain, height[open_])
+            change = self._correction(start[0], start[1]) - correction[open_]
+            correction[open_] += change if attempt < 10 else change / 2  # half steps settle where it is steep
+            moving = lengths(change) > _CLOSED
+            open_, change = open_[moving], change[moving]
+            if not open_.size:
+                break
+        if self.field.continuous:
+            correction[open_[lengths(change) > 0.001]] = np.nan  # inside a fold there is no one answer
+        return correction

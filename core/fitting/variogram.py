@@ -1,0 +1,87 @@
+"""The covariance that the kriging uses, and the guide by which it respects the edges of blocks.
+
+Plain kriging takes near points to be alike, and so smears a step across both sides. Here a guide, a median-like
+average of the nearest residuals, first says which side of an edge a place is on. Distance is then measured in four
+dimensions: east, north, and the guide's two components times `edge_weight`. Points across an edge become far, and
+the rest is ordinary kriging.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..geodesy.planar import nearest
+
+_GUIDE_NEIGHBOURS = 20
+_GUIDE_ROUNDS = 2  # further rounds sharpen edges, but cost more when they guess the wrong side
+
+
+@dataclass(frozen=True)
+class Variogram:
+    family: str
+    range: float  # metres
+    nugget: float  # share of the sill that is noise; 0 makes the field exact at the points
+    edge_weight: float  # metres of distance for each metre by which the guides differ; 0 is plain kriging
+    rounding: float  # metres over which the peak at zero distance is rounded, so that the field has no cusps
+    contrast: float  # metres of residual below which the guide averages, and above which it takes sides
+    sill: float = 1.0  # square metres, for each axis
+
+    def correlation(self, squared_distance: np.ndarray) -> np.ndarray:
+        """Without the nugget. Overwrites its argument, since these tables are large."""
+        scaled = squared_distance
+        scaled += self.rounding**2
+        np.sqrt(scaled, out=scaled)
+        scaled *= -1 / self.range
+        if self.family == "stable":
+            scaled *= np.sqrt(-scaled)
+        elif self.family == "matern":
+            return (1 - scaled) * np.exp(scaled)
+        return np.exp(scaled, out=scaled)
+
+    @property
+    def peak(self) -> float:
+        return float(self.correlation(np.zeros(1))[0])
+
+    @property
+    def noise(self) -> float:
+        """What is added to the diagonal; never quite zero, to keep the system solvable."""
+        return self.nugget / (1 - self.nugget) + 1e-12
+
+    def semivariance(self, distance: np.ndarray) -> np.ndarray:
+        """Within a block."""
+        return self.sill * (self.noise + self.peak - self.correlation(distance**2))
+
+    def guide(self, neighbours: np.ndarray, distances: np.ndarray, residuals: np.ndarray) -> np.ndarray:
+        """From `guide_neighbours`. The farthest weighs nothing, so the guide is continuous as neighbours change."""
+        closeness = 1 / np.sqrt(distances**2 + self.rounding**2)
+        if closeness.shape[1] > _GUIDE_NEIGHBOURS:
+            closeness = closeness - closeness[:, -1:] * (1 - 1e-9)
+        weights = pull = closeness**2
+        east, north = residuals[:, 0][neighbours], residuals[:, 1][neighbours]
+        for _ in range(_GUIDE_ROUNDS + 1):
+            total = pull.sum(axis=1, keepdims=True)
+            middle = [(pull * values).sum(axis=1, keepdims=True) / total for values in (east, north)]
+            pull = weights / np.sqrt((east - middle[0]) ** 2 + (north - middle[1]) ** 2 + self.contrast**2)
+        return np.hstack(middle)
+
+    def lift(self, positions: np.ndarray, guide: np.ndarray) -> np.ndarray:
+        return np.hstack([positions, self.edge_weight * guide]) if self.edge_weight else positions
+
+
+def guide_neighbours(positions: np.ndarray, sites: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    return nearest(positions, sites, _GUIDE_NEIGHBOURS + 1)
+
+
+def krige_locally(variogram: Variogram, offsets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Ordinary kriging weights and variance (for a sill of 1), from each query's lifted offsets to its neighbours."""
+    count = offsets.shape[1]
+    squares = (offsets**2).sum(axis=2)
+    between = np.maximum(squares[:, :, None] + squares[:, None, :] - 2 * offsets @ offsets.transpose(0, 2, 1), 0)
+    matrix = np.ones((len(offsets), count + 1, count + 1))
+    matrix[:, :count, :count] = variogram.correlation(between) + variogram.noise * np.eye(count)
+    matrix[:, count, count] = 0
+    right = np.hstack([variogram.correlation(squares), np.ones((len(offsets), 1))])
+    solved = np.linalg.solve(matrix, right[..., None])[..., 0]
+    return solved[:, :count], np.maximum(variogram.peak + variogram.noise - (solved * right).sum(axis=1), 0)
