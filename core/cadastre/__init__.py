@@ -1,0 +1,1 @@
+"""Network adjustment, legal tolerances and the audit of points and parcels."""
