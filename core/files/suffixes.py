@@ -1,0 +1,23 @@
+"""File types by extension. No numpy here: the toolbox lists these while QGIS starts."""
+
+from ..language import deferred
+
+TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
+TABLE_OUTPUTS = (".csv", ".tsv", ".txt", ".xlsx")
+GDAL_DRIVERS = {
+    ".gpkg": "GPKG",
+    ".shp": "ESRI Shapefile",
+    ".geojson": "GeoJSON",
+    ".json": "GeoJSON",
+    ".dxf": "DXF",
+    ".fgb": "FlatGeobuf",
+    ".gml": "GML",
+    ".kml": "KML",
+}
+LAYERS = (*GDAL_DRIVERS, ".zip")
+EXPORT_TITLES = {
+    "proj": deferred("PROJ pipeline"),
+    "towgs84": deferred("PROJ string with +towgs84"),
+    "wkt": deferred("WKT with TOWGS84"),
+    "ntv2": deferred("NTv2 grid"),
+}

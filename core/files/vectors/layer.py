@@ -1,0 +1,157 @@
+"""What the jobs need to know of a layer, whichever format or program holds it."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Container, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...cadastre.parcels import Rings
+from ...errors import KoreanDatumError
+from ...geodesy.conversions import Move
+from ...geodesy.systems import System
+from ...geodesy.wkt_writer import to_wkt
+from ...language import listing, tr
+from ...progress import Progress
+from ..encodings import decode
+from ..outputs import sibling
+
+SAMPLED_FEATURES = 400
+SAMPLED_POINTS = 1000
+_LONGEST_PRJ = 200_000
+
+
+class VertexError(KoreanDatumError):
+    """A fault in the point at `index` of an array; the reader knows which feature that is."""
+
+    def __init__(self, message: str, index: int = 0) -> None:
+        super().__init__(message)
+        self.index = index
+
+
+class NoCoordinatesError(KoreanDatumError):
+    """A readable file that holds nothing to convert."""
+
+
+@contextmanager
+def naming_feature(numbers: Sequence[Any] | np.ndarray, counts: Sequence[int] | np.ndarray) -> Iterator[None]:
+    """For an array made of runs of `counts` points, each from the feature in `numbers`."""
+    try:
+        yield
+    except VertexError as error:
+        number = numbers[int(np.searchsorted(np.cumsum(counts), error.index, side="right"))]
+        raise KoreanDatumError(tr("Feature {number}: {cause}", number=number, cause=error)) from None
+
+
+@dataclass(frozen=True)
+class Rewrite:
+    """What to do to one layer."""
+
+    move: Move  # checks and counts the layer's vertices
+    target: System
+    plain_move: Move  # for auxiliary points, which are neither counted nor rounded
+
+    @classmethod
+    def unchanged(cls, system: System) -> Rewrite:
+        return cls(lambda east, north: (east, north), system, lambda east, north: (east, north))
+
+
+class Layer(ABC):
+    name: str
+    count: int
+    crs_text: str | None = None  # what the layer says of itself
+    notes: Sequence[str] = ()  # on how it was read
+
+    @abstractmethod
+    def shapes(self, most: int | None = None) -> Rings:
+        """The paths of every feature, or of about `most` spread over the layer. A point is a path of one."""
+
+    @abstractmethod
+    def attributes(self) -> tuple[list[str], Iterator[Sequence[Any]]]:
+        """Field names, and a row for each feature."""
+
+    @cached_property
+    def sample(self) -> np.ndarray:
+        """Finite points from all over the layer."""
+        points = self.shapes(SAMPLED_FEATURES).points
+        return spread(points[np.isfinite(points).all(axis=1)], SAMPLED_POINTS)
+
+    def columns(self, wanted: Sequence[str]) -> list[list[Any]]:
+        names, rows = self.attributes()
+        if missing := [name for name in wanted if name not in names]:
+            raise KoreanDatumError(
+                tr("There is no field '{name}'. The fields are: {names}.", name=missing[0], names=listing(names, 30))
+            )
+        indices = [names.index(name) for name in wanted]
+        picked = [[row[index] for index in indices] for row in rows]
+        return [[row[place] for row in picked] for place in range(len(wanted))]
+
+
+class Dataset(ABC):
+    """A file of one or more layers."""
+
+    path: Path
+    layers: Sequence[Layer]
+    own_suffixes: tuple[str, ...] = ()  # the outputs that `rewrite` writes; others go through GDAL
+
+    def rewrite(self, output: Path, rewrites: dict[str, Rewrite], progress: Progress) -> list[str]:
+        """Write the named layers with new coordinates and nothing else changed. Returns warnings."""
+        raise NotImplementedError
+
+    def can_rewrite(self, output: Path, rewrites: dict[str, Rewrite]) -> bool:
+        return output.suffix.lower() in self.own_suffixes
+
+    def gdal_inputs(self) -> list[GdalInput]:
+        return [GdalInput(self.path)]
+
+    def decoding_notes(self) -> list[str]:
+        """Where text had to be read otherwise than its label says."""
+        return []
+
+    def close(self) -> None:  # noqa: B027
+        """Release whatever was opened or unpacked."""
+
+
+@dataclass(frozen=True)
+class GdalInput:
+    """How GDAL must open a file to read its text correctly."""
+
+    path: Path
+    options: tuple[str, ...] = ()
+    settings: tuple[tuple[str, str], ...] = ()
+    name: str = ""  # what its one layer is called here, where GDAL's name differs
+
+
+def spread(items: Any, most: int | None) -> Any:
+    return items if most is None else items[:: max(1, -(-len(items) // most))]
+
+
+def free_name(name: str, taken: Container[str]) -> str:
+    """`name`, numbered if need be. `taken` is in lower case."""
+    numbered = (name if number == 1 else f"{name}_{number}" for number in count(1))
+    return next(each for each in numbered if each.lower() not in taken)
+
+
+def read_prj(path: Path) -> str | None:
+    prj = sibling(path, ".prj")
+    if prj is None:
+        return None
+    with prj.open("rb") as stream:
+        return decode(stream.read(_LONGEST_PRJ)).strip() or None
+
+
+def write_prj(path: Path, system: System) -> None:
+    path.with_suffix(".PRJ" if path.suffix.isupper() else ".prj").write_text(
+        to_wkt(system, esri=True), encoding="utf-8"
+    )
+
+
+def damaged(cause: str) -> KoreanDatumError:
+    return KoreanDatumError(tr("The file is truncated or damaged ({cause}). Copy or export it again.", cause=cause))

@@ -1,0 +1,151 @@
+"""Well-known binary: finding the coordinates of many geometries at once, whatever their types."""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ...cadastre.parcels import Rings
+from ...errors import KoreanDatumError
+from ...geodesy.conversions import Move
+from ...language import tr
+from .layer import damaged, naming_feature
+from .runs import Runs, at_any_byte, boxes
+
+DEEPEST_NESTING = 32
+_POINT, _LINES, _POLYGONS = 1, (2, 8), (3, 17)
+_COLLECTIONS = (4, 5, 6, 7, 9, 10, 11, 12, 15, 16)
+_PLAIN, _HOLE, _ARC = 0, 1, 2  # flags of a path
+_EWKB_Z, _EWKB_M, _EWKB_SRID = 0x80000000, 0x40000000, 0x20000000
+
+
+class Geometries:
+    """A block of geometries in one buffer. `skips` are the bytes before each one's WKB; an empty blob is null."""
+
+    def __init__(self, blobs: Sequence[bytes], numbers: Sequence[Any], skips: np.ndarray | int = 0) -> None:
+        self.numbers = numbers
+        self.buffer = bytearray().join(blobs)
+        sizes = np.fromiter(map(len, blobs), dtype=np.int64, count=len(blobs))
+        self.ends = np.cumsum(sizes)
+        self.begins = self.ends - sizes
+        self._big_endian: list[tuple[int, int]] = []
+        starts = self.begins + skips
+        simple, found = self._scan_simple(starts)
+        others: list[tuple[int, int, int, int, int]] = []
+        for owner in np.flatnonzero(~simple & (sizes > 0)).tolist():
+            self._scan_one(owner, int(starts[owner]), others)
+        table = np.vstack([found, np.array(others, dtype=np.int64).reshape(-1, 5)])
+        offsets, self.counts, strides, self.owners, flags = table[np.argsort(table[:, 0], kind="stable")].T
+        self.holes, self.arcs = flags & _HOLE > 0, flags & _ARC > 0
+        self._runs = Runs(self.buffer, offsets, self.counts, 16 if (strides == 16).all() else strides)
+
+    def move(self, move: Move) -> np.ndarray:
+        """Convert in place. Returns each geometry's box around its vertices; NaN for an empty one."""
+        result = np.full((len(self.ends), 4), np.nan)
+        if len(self.counts):
+            self._swap_bytes()
+            with naming_feature(np.asarray(self.numbers)[self.owners], self.counts):
+                east, north = self._runs.move(move)
+            self._swap_bytes()
+            owners, first = np.unique(self.owners, return_index=True)
+            result[owners] = boxes(east, north, self._runs.starts[first])
+        return result
+
+    def blobs(self) -> list[bytes]:
+        data = bytes(self.buffer)
+        return [data[begin:end] for begin, end in zip(self.begins.tolist(), self.ends.tolist())]
+
+    def rings(self) -> Rings:
+        self._swap_bytes()
+        points = self._runs.read()
+        self._swap_bytes()
+        return Rings(
+            points,
+            np.append(self._runs.starts, len(points)),
+            self.owners,
+            self.holes,
+            len(self.ends),
+            bool(self.arcs.any()),
+        )
+
+    def _scan_simple(self, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Nearly all real features are one path, perhaps as a multi-geometry of one. Those need no loop."""
+        words = at_any_byte(self.buffer, "<u4")
+        if not len(words):
+            return np.zeros(len(starts), dtype=bool), np.empty((0, 5), dtype=np.int64)
+
+        def word(offsets: np.ndarray) -> np.ndarray:
+            return words[np.minimum(offsets, len(words) - 1)].astype(np.int64)
+
+        def header(offsets: np.ndarray) -> np.ndarray:
+            return np.where(word(offsets) & 0xFF == 1, word(offsets + 1), 0)
+
+        starts = starts + 9 * (np.isin(header(starts) % 1000, (4, 5, 6)) & (word(starts + 5) == 1))
+        dimensions, kinds = np.divmod(header(starts), 1000)
+        offsets = starts + 1 + 4 * kinds
+        counts = np.where(kinds == _POINT, 1, word(np.clip(offsets - 4, 0, None)))
+        strides = 16 + 8 * ((dimensions + 1) // 2)
+        simple = (dimensions < 4) & (counts > 0) & (offsets + counts * strides == self.ends)
+        is_nan = word(offsets + 4) & 0x7FF00000 == 0x7FF00000  # how an empty point is written
+        simple &= ((kinds == _POINT) & ~is_nan) | (kinds == 2) | ((kinds == 3) & (word(starts + 5) == 1))
+        owners = np.arange(len(starts))
+        return simple, np.column_stack([offsets, counts, strides, owners, 0 * owners])[simple]
+
+    def _scan_one(self, owner: int, start: int, runs: list[tuple[int, int, int, int, int]]) -> None:
+        buffer, end = self.buffer, int(self.ends[owner])
+
+        def integer(offset: int, order: str) -> int:
+            if offset + 4 > end:
+                raise IndexError
+            return int(struct.unpack_from(order + "I", buffer, offset)[0])
+
+        def path(offset: int, count: int, stride: int, order: str, flags: int) -> int:
+            if offset + count * stride > end:
+                raise IndexError
+            if count:
+                runs.append((offset, count, stride, owner, flags))
+                if order == ">":
+                    self._big_endian.append((offset, count * stride // 8))
+            return offset + count * stride
+
+        def walk(offset: int, depth: int, hole: bool) -> int:
+            if depth > DEEPEST_NESTING:
+                raise KoreanDatumError(
+                    tr(
+                        "Feature {number} is nested more than {most} levels deep. Split it into its parts.",
+                        number=self.numbers[owner],
+                        most=DEEPEST_NESTING,
+                    )
+                )
+            order = "><"[buffer[offset]]
+            code = integer(offset + 1, order)
+            dimensions, kind = divmod(code & 0x1FFFFFFF, 1000)
+            stride = 16 + 8 * ((0, 1, 1, 2)[dimensions] + bool(code & _EWKB_Z) + bool(code & _EWKB_M))
+            offset += 9 if code & _EWKB_SRID else 5
+            if kind == _POINT:
+                integer(offset + stride - 4, order)
+                empty = np.isnan(struct.unpack_from(order + "2d", buffer, offset)).all()
+                return offset + stride if empty else path(offset, 1, stride, order, _PLAIN)
+            count, offset = integer(offset, order), offset + 4
+            if kind in _LINES:
+                return path(offset, count, stride, order, hole * _HOLE + (kind == 8) * _ARC)
+            if kind not in _POLYGONS + _COLLECTIONS:
+                raise IndexError
+            for part in range(count):
+                if kind in _POLYGONS:
+                    offset = path(offset + 4, integer(offset, order), stride, order, _HOLE if part else _PLAIN)
+                else:
+                    offset = walk(offset, depth + 1, hole or (kind == 10 and part > 0))
+            return offset
+
+        try:
+            walk(start, 0, False)
+        except IndexError:
+            raise damaged(tr("feature {number} has no valid geometry", number=self.numbers[owner])) from None
+
+    def _swap_bytes(self) -> None:
+        for offset, count in self._big_endian:
+            np.frombuffer(self.buffer, np.uint64, count, offset).byteswap(inplace=True)
