@@ -55,14 +55,20 @@ def derived_distances(control: ControlSet) -> SurfaceDistances:
     unplaced = ~np.isfinite(control.column("target")).all(axis=1)
     if unplaced.any() or not control.target.geodetic_datum.is_world:
         raise KoreanDatumError(
-            tr("Without a table of baselines, every point needs coordinates on the world datum. Give one or the other.")
+            tr(
+                "Without a table of baselines, every point needs coordinates on the world datum, and their system (--to). Give one or the other."
+            )
         )
     count = len(control)
-    geocentric = np.column_stack(control.target.ellipsoid.to_geocentric(*control.target.to_geographic(*control.column("target").T)))
+    geocentric = np.column_stack(
+        control.target.ellipsoid.to_geocentric(*control.target.to_geographic(*control.column("target").T))
+    )
     if count <= _ALL_PAIRS_UP_TO:
         first, second = np.triu_indices(count, 1)
     else:
-        partners = np.hstack([nearest(geocentric, geocentric, 11)[0], np.random.default_rng(0).integers(count, size=(count, 20))])
+        partners = np.hstack(
+            [nearest(geocentric, geocentric, 11)[0], np.random.default_rng(0).integers(count, size=(count, 20))]
+        )
         pairs = np.column_stack([np.repeat(np.arange(count), partners.shape[1]), partners.ravel()])
         first, second = np.unique(np.sort(pairs, axis=1), axis=0).T
     lengths = slope_to_surface(np.linalg.norm(geocentric[second] - geocentric[first], axis=1), 0.0, 0.0, RADIUS)

@@ -133,7 +133,9 @@ def adjust_network(control: ControlSet, options: NetworkOptions, progress: Progr
 
 def _check(control: ControlSet, here: np.ndarray, fixed: np.ndarray) -> None:
     if control.source.is_geographic:
-        raise KoreanDatumError(tr("A network is adjusted in a plane. Give the source as plane coordinates, not degrees."))
+        raise KoreanDatumError(
+            tr("A network is adjusted in a plane. Give the source as plane coordinates, not degrees.")
+        )
     if not 3 <= len(control) <= MOST_POINTS or len(np.unique(control.column("source")[here], axis=0)) < 2:
         raise KoreanDatumError(
             tr(
@@ -182,13 +184,19 @@ def _scale_sigma(adjusted: np.ndarray, registered: np.ndarray) -> float:
     return float(np.sqrt(((adjusted - registered) ** 2).sum() / freedom / spread)) if freedom else np.nan
 
 
-def _geoid_from_fixed(start: np.ndarray, in_grid: Callable[[float], Distances], fixed: np.ndarray) -> tuple[float, float]:
+def _geoid_from_fixed(
+    start: np.ndarray, in_grid: Callable[[float], Distances], fixed: np.ndarray
+) -> tuple[float, float]:
     """The residuals are linear in the geoid height, so two adjustments give its best value."""
     sigmas = in_grid(0.0).sigmas
-    at_zero, at_hundred = (trilaterate(start, in_grid(height), fixed, fixed).residuals / sigmas for height in (0.0, 100.0))
+    at_zero, at_hundred = (
+        trilaterate(start, in_grid(height), fixed, fixed).residuals / sigmas for height in (0.0, 100.0)
+    )
     slope = (at_hundred - at_zero) / 100
     if slope @ slope < 1e-10:
-        raise KoreanDatumError(tr("No distance is to spare for estimating the geoid height. Give it, about 20 to 30 m."))
+        raise KoreanDatumError(
+            tr("No distance is to spare for estimating the geoid height. Give it, about 20 to 30 m.")
+        )
     height = -float(at_zero @ slope / (slope @ slope))
     rest = at_zero + height * slope
     return height, float(np.sqrt(max(1.0, rest @ rest / max(len(rest) - 2 * (~fixed).sum() - 1, 1)) / (slope @ slope)))

@@ -22,6 +22,7 @@ class Rings:
     owners: np.ndarray  # the parcel of each ring, in rising order
     holes: np.ndarray
     parcel_count: int
+    has_arcs: bool = False
 
     def of(self, parcel: int) -> list[np.ndarray]:
         first, last = np.searchsorted(self.owners, [parcel, parcel + 1])
@@ -92,7 +93,9 @@ def greatest_bend(rings: Rings, move: Move, progress: Progress = SILENT) -> floa
         side = np.repeat(np.arange(len(starts)), pieces - 1)
         share = (np.arange(len(side)) - (np.cumsum(pieces - 1) - (pieces - 1))[side] + 1) / pieces[side]
         between = starts[side] + share[:, None] * (ends - starts)[side]
-        start, end, middle = (np.column_stack(move(*np.ascontiguousarray(points.T))) for points in (starts, ends, between))
+        start, end, middle = (
+            np.column_stack(move(*np.ascontiguousarray(points.T))) for points in (starts, ends, between)
+        )
         along, offset = (end - start)[side], middle - start[side]
         across = np.abs(along[:, 0] * offset[:, 1] - along[:, 1] * offset[:, 0]) / np.maximum(lengths(along), 1e-9)
         greatest = max(greatest, float(across.max(initial=0)))

@@ -41,7 +41,9 @@ def approximate_positions(control: ControlSet, distances: Distances) -> np.ndarr
     # Origins are turned against each other by minutes only, so each one's points are placed by a common shift.
     positions, placed = np.where(np.isfinite(own), own, 0.0), here.copy()
     known = np.isfinite(own).all(axis=1)
-    groups = np.array([point.origin.id if point.origin and known[row] else str(row) for row, point in enumerate(control.points)])
+    groups = np.array(
+        [point.origin.id if point.origin and known[row] else str(row) for row, point in enumerate(control.points)]
+    )
     while not placed.all():
         before = placed.sum()
         for group in np.unique(groups[~placed]):
@@ -61,9 +63,14 @@ def approximate_positions(control: ControlSet, distances: Distances) -> np.ndarr
     return positions
 
 
-def _shift_of(members: np.ndarray, placed: np.ndarray, positions: np.ndarray, distances: Distances) -> np.ndarray | None:
+def _shift_of(
+    members: np.ndarray, placed: np.ndarray, positions: np.ndarray, distances: Distances
+) -> np.ndarray | None:
     """The shift lies on one circle for each tie; their differences are linear in it."""
-    inner, outer = np.concatenate([distances.first, distances.second]), np.concatenate([distances.second, distances.first])
+    inner, outer = (
+        np.concatenate([distances.first, distances.second]),
+        np.concatenate([distances.second, distances.first]),
+    )
     ties = members[inner] & placed[outer]
     if ties.sum() < 3:
         return None

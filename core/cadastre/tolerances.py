@@ -27,10 +27,14 @@ RULES = {
         deferred("Resurvey: 지적재조사에 관한 특별법 시행규칙, article 7 (2020 edition)"), control=0.03, boundary=0.07
     ),
     "common-numeric-2016": Rule(
-        deferred("Common points, numeric cadastre: 지적공부 세계측지계 변환규정, article 12 (2016, since replaced)"), 0.10, 0.10
+        deferred("Common points, numeric cadastre: 지적공부 세계측지계 변환규정, article 12 (2016, since replaced)"),
+        0.10,
+        0.10,
     ),
     "common-graphic-2016": Rule(
-        deferred("Common points, graphic cadastre: 지적공부 세계측지계 변환규정, article 12 (2016, since replaced)"), 0.25, 0.25
+        deferred("Common points, graphic cadastre: 지적공부 세계측지계 변환규정, article 12 (2016, since replaced)"),
+        0.25,
+        0.25,
     ),
     "check-numeric-2024": Rule(
         deferred("Check points, numeric cadastre: 지적측량 시행규칙, article 27 (2024 edition)"), 0.10, 0.10

@@ -57,7 +57,9 @@ def check_geometry(control: ControlSet, method: str) -> list[str]:
             )
         )
     if repeated := [name for name, count in Counter(point.name for point in control.points).items() if count > 1]:
-        warnings.append(tr("Duplicate names: {names}. Each row is used as a point of its own.", names=listing(repeated)))
+        warnings.append(
+            tr("Duplicate names: {names}. Each row is used as a point of its own.", names=listing(repeated))
+        )
     for side in ("source", "target"):
         positions = control.in_plane(side)[1]
         _, group, counts = np.unique(positions.round(3), axis=0, return_inverse=True, return_counts=True)
@@ -102,7 +104,9 @@ def _compare_with_national(control: ControlSet) -> list[str]:
     if as_given <= _WRONG_SYSTEM:
         return []
     swapped = tr("Easting and northing are swapped {side}. In Korean surveying X is north: name the columns.")
-    exchanged = tr("Source and target are exchanged: the points fit the other way round. Swap the two systems or columns.")
+    exchanged = tr(
+        "Source and target are exchanged: the points fit the other way round. Swap the two systems or columns."
+    )
     explanations = [
         (miss(source[:, ::-1], target), swapped.format(side=tr("in the source"))),
         (miss(source, target[:, ::-1]), swapped.format(side=tr("in the target"))),

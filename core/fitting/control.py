@@ -15,7 +15,6 @@ from ..language import listing, tr
 
 USED, CHECK, OFF = "used", "check", "off"
 MOST_POINTS = 100_000
-NOWHERE = (np.nan, np.nan)
 
 
 @dataclass(frozen=True)
@@ -65,6 +64,11 @@ class ControlSet:
                 tr("No point is named {names}. Use the names in the table.", names=listing(sorted(unknown)))
             )
         return np.array([point.name in wanted for point in self.points], dtype=bool)
+
+    def among(self, others: ControlSet) -> np.ndarray:
+        """Which points are also in a subset, whatever has happened to their roles and source coordinates."""
+        keys = {(point.name, point.target) for point in others.points}
+        return np.array([(point.name, point.target) in keys for point in self.points], dtype=bool)
 
     def with_role(self, chosen: np.ndarray, role: str) -> ControlSet:
         points = (replace(point, role=role) if wanted else point for point, wanted in zip(self.points, chosen))

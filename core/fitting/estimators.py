@@ -56,7 +56,9 @@ class Estimator(ABC):
         sigmas = np.sqrt(np.diag(cofactor) * solution.variance_factor)
         parameters = [
             Parameter(name, value, float(sigma) if np.isfinite(sigma) else None, bool(share <= whole / 2))
-            for (name, value), sigma, share, whole in zip(named(solution.values).items(), sigmas, assumed, np.diag(cofactor))
+            for (name, value), sigma, share, whole in zip(
+                named(solution.values).items(), sigmas, assumed, np.diag(cofactor)
+            )
         ]
         estimated = [parameter.is_estimated for parameter in parameters]
         spread = np.sqrt(np.diag(cofactor)[estimated])
@@ -168,7 +170,9 @@ class GeocentricEstimator(Estimator):
 
 
 def estimator(method: str, control: ControlSet, pivot: Vector | str | None = None) -> Estimator:
-    return GeocentricEstimator(method, control, pivot) if METHODS[method].geocentric else PlaneEstimator(method, control)
+    return (
+        GeocentricEstimator(method, control, pivot) if METHODS[method].geocentric else PlaneEstimator(method, control)
+    )
 
 
 def _rotation(angle: float) -> np.ndarray:

@@ -52,7 +52,9 @@ class KrigedField(Field):
             lifted, strength = self._lift(positions[start : start + 512])
             neighbours = nearest(lifted[:, :2], self.sites, LOCAL_NEIGHBOURS)[0]
             variance = krige_locally(self.variogram, self.lifted_sites[neighbours] - lifted[:, None])[1]
-            blended = strength * np.minimum(2 * self.variogram.sill * variance, 2 * far_away) + (1 - strength) * far_away
+            blended = (
+                strength * np.minimum(2 * self.variogram.sill * variance, 2 * far_away) + (1 - strength) * far_away
+            )
             sigmas[start : start + 512] = np.sqrt(blended)
         return sigmas
 

@@ -175,5 +175,7 @@ def empirical_variogram(field: KrigedField, bins: int = 14) -> tuple[np.ndarray,
     halves = squared_distances(residuals, residuals)[pairs] / 4
     group = (lags / np.median(lags) * bins).astype(int)
     counts = np.bincount(group, minlength=bins)[:bins]
-    lag, semivariance = (np.bincount(group, values, bins)[:bins][counts > 0] / counts[counts > 0] for values in (lags, halves))
+    lag, semivariance = (
+        np.bincount(group, values, bins)[:bins][counts > 0] / counts[counts > 0] for values in (lags, halves)
+    )
     return lag, semivariance

@@ -92,7 +92,9 @@ def solve(
     left, singular, across = np.linalg.svd(matrix / scales, full_matrices=False)
     if len(singular) < design.shape[2] or singular[-1] <= singular[0] * 1e-11:
         raise SingularError(
-            tr("The points cannot determine this method's parameters. Add well-spread points, or choose a simpler method.")
+            tr(
+                "The points cannot determine this method's parameters. Add well-spread points, or choose a simpler method."
+            )
         )
     root = across.T / singular / scales[:, None]
     values, cofactor = root @ (left.T @ right), root @ root.T

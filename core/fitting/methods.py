@@ -38,3 +38,13 @@ PRESET_TITLES = {
     "yang-gari": deferred("Gari origin, Incheon (Yang 2014, Table 4)"),
     "yang-gyeyang": deferred("Gyeyang origin, Incheon (Yang 2014, Table 4)"),
 }
+PARAMETER_ORDER = {
+    "translation": "ΔX, ΔY",
+    "rigid": "ΔX, ΔY, θ",
+    "helmert": "ΔX, ΔY, θ, ppm",
+    "affine": "ΔX, ΔY, Sx, Sy, θx, θy",
+    "three-parameter": "tx, ty, tz",
+    "bursa-wolf": "tx, ty, tz, rx, ry, rz, ppm",
+    "molodensky-badekas": "tx, ty, tz, rx, ry, rz, ppm, px, py, pz",
+    "veis": "tx, ty, tz, r(south), r(east), r(up), ppm, px, py, pz",
+}

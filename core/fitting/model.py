@@ -79,5 +79,3 @@ class Model(Chain):
         if not isinstance(self.field, DistrictMeans):
             raise KoreanDatumError(tr("A district can be named only for a model with mean deviations by district."))
         return replace(self, field=self.field.for_district(name))
-
-

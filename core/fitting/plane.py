@@ -22,7 +22,9 @@ class PlaneTransform(Conversion):
         if source.is_geographic or target.is_geographic:
             raise KoreanDatumError(tr("Plane parameters need plane systems on both sides, not degrees."))
         if not abs(np.linalg.det(matrix)) > 1e-12:
-            raise KoreanDatumError(tr("These parameters flatten the plane to a line and have no inverse. Check the scales."))
+            raise KoreanDatumError(
+                tr("These parameters flatten the plane to a line and have no inverse. Check the scales.")
+            )
         self.source, self.target, self.matrix, self.offset = source, target, matrix, offset
 
     @classmethod

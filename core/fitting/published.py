@@ -15,21 +15,11 @@ from ..geodesy.shifts import shift_from_numbers
 from ..geodesy.systems import System
 from ..language import tr
 from .area import Area
-from .methods import METHODS, PRESET_TITLES
+from .methods import METHODS, PARAMETER_ORDER, PRESET_TITLES
 from .model import Model
 from .parameters import Base, Parameter, named_values
 from .plane import PlaneTransform, similarity
 
-PARAMETER_ORDER = {
-    "translation": "ΔX, ΔY",
-    "rigid": "ΔX, ΔY, θ",
-    "helmert": "ΔX, ΔY, θ, ppm",
-    "affine": "ΔX, ΔY, Sx, Sy, θx, θy",
-    "three-parameter": "tx, ty, tz",
-    "bursa-wolf": "tx, ty, tz, rx, ry, rz, ppm",
-    "molodensky-badekas": "tx, ty, tz, rx, ry, rz, ppm, px, py, pz",
-    "veis": "tx, ty, tz, r(south), r(east), r(up), ppm, px, py, pz",
-}
 # Yang 2014: source, parameters, and the outermost of the points that he lists (east, north).
 _PRESETS = {
     "yang-seoul": (
@@ -94,7 +84,9 @@ def compose(first: Model, second: Model) -> Model:
     before, after = first.base, second.base
     plain = all(not model.field and model.planes == (model.source, model.target) for model in (first, second))
     if not (isinstance(before, PlaneTransform) and isinstance(after, PlaneTransform) and plain):
-        raise KoreanDatumError(tr("Only plane models between plane systems, without a distortion field, can be composed."))
+        raise KoreanDatumError(
+            tr("Only plane models between plane systems, without a distortion field, can be composed.")
+        )
     if first.target != second.source:
         raise KoreanDatumError(
             tr(

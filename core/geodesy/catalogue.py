@@ -63,9 +63,12 @@ def _belts() -> Iterator[System]:
         names = (f"Korean 1985 / {english}", f"지역측지계 {korean} 보정 안 됨")
         yield _plane(plain, *names, KOREAN_1985, zone, meridian, *rest)
         if tokyo:
-            yield _plane(tokyo, f"Tokyo 1892 / Korea {english}", f"동경 1892 {korean}", TOKYO_1892, zone, meridian, *rest)
+            yield _plane(
+                tokyo, f"Tokyo 1892 / Korea {english}", f"동경 1892 {korean}", TOKYO_1892, zone, meridian, *rest
+            )
         yield System(
-            "GAUSS-SCHREIBER-" + english.replace("Central Belt Jeju", "Jeju").replace(" Belt", "").replace(" ", "-").upper(),
+            "GAUSS-SCHREIBER-"
+            + english.replace("Central Belt Jeju", "Jeju").replace(" Belt", "").replace(" ", "-").upper(),
             f"Cadastral {english}, Gauss-Schreiber",
             f"지적 {korean} 가우스상사이중투영",
             KOREAN_1985,

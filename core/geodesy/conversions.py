@@ -80,7 +80,9 @@ def _checked(move: Callable[..., Sequence[np.ndarray]], system: System, *given: 
         arrays = [np.asarray(values, dtype=float) for values in given]
         shape = np.broadcast(*arrays).shape
     except (TypeError, ValueError) as error:
-        raise KoreanDatumError(tr("Coordinates must be numbers, in arrays of one shape ({cause}).", cause=error)) from None
+        raise KoreanDatumError(
+            tr("Coordinates must be numbers, in arrays of one shape ({cause}).", cause=error)
+        ) from None
     flat = [np.ascontiguousarray(np.broadcast_to(values, shape)).reshape(-1) for values in arrays]
     if system.projection and system.projection.false_easting >= 100_000 and look_like_degrees(flat[0], flat[1]):
         raise degrees_in_plane(system)

@@ -31,7 +31,13 @@ class Reprojection(Conversion):
     def steps(self) -> list[str]:
         if self.source == self.target:
             return []
-        return [tr("{source} to {target}: one datum, so no datum shift.", source=_short(self.source), target=_short(self.target))]
+        return [
+            tr(
+                "{source} to {target}: one datum, so no datum shift.",
+                source=_short(self.source),
+                target=_short(self.target),
+            )
+        ]
 
     def proj_steps(self) -> list[str]:
         return [*inverted_proj_steps(self.source.proj_steps()), *self.target.proj_steps()]

@@ -115,6 +115,11 @@ class System:
         return self.datum is None and not self.foreign
 
     @property
+    def frame(self) -> str:
+        """Systems of one frame convert by formula alone."""
+        return self.datum.frame if self.datum else self.origin or self.foreign
+
+    @property
     def axes(self) -> tuple[str, str]:
         return ("lon", "lat") if self.is_geographic else ("easting", "northing")
 

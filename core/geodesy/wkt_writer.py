@@ -25,7 +25,9 @@ def to_wkt(system: System, *, esri: bool = False, towgs84: Sequence[float] = ())
         return f'LOCAL_CS["{system.id}",{unit}]'
     datum, ellipsoid = system.datum, system.datum.ellipsoid
     ogc_datum, esri_datum, esri_ellipsoid = _NAMES.get(datum, ("unknown", "unknown", "unknown"))
-    names = (f"GCS_{esri_datum}", f"D_{esri_datum}", esri_ellipsoid) if esri else (datum.name, ogc_datum, ellipsoid.name)
+    names = (
+        (f"GCS_{esri_datum}", f"D_{esri_datum}", esri_ellipsoid) if esri else (datum.name, ogc_datum, ellipsoid.name)
+    )
     flattening = ellipsoid.inverse_flattening if ellipsoid.flattening else 0.0
     shift = f",TOWGS84[{','.join(map(repr, towgs84))}]" if towgs84 else ""
     # With its code a reader would take the registry's definition and drop the shift.

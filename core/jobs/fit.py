@@ -1,0 +1,277 @@
+"""From control points to a model: adjust the network, fit, find blunders, and model what distortion remains."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..cadastre.network import Network, NetworkOptions, adjust_network
+from ..errors import KoreanDatumError, concerning
+from ..fitting.checks import check_systems, national_route
+from ..fitting.control import CHECK, OFF, USED, ControlSet
+from ..fitting.estimators import GeocentricEstimator
+from ..fitting.fields import DistrictMeans
+from ..fitting.fit import BaseFit, fit_base, residuals
+from ..fitting.folds import Steepness, survey
+from ..fitting.kriging_fit import KrigingOptions, fit_kriging
+from ..fitting.methods import AUTO, METHODS
+from ..fitting.model import Model
+from ..geodesy.conversions import chain
+from ..geodesy.planar import lengths, nearest, rms
+from ..geodesy.routes import route
+from ..geodesy.shifts import Vector, parse_numbers, vector
+from ..language import listing, tr
+from ..progress import SILENT, Progress
+from .adjust import network_warnings
+
+_NOTICEABLE = 0.005  # metres
+
+
+@dataclass(frozen=True)
+class FitOptions:
+    method: str = AUTO
+    pivot: Vector | str | None = None  # geocentric, or a point's name; None is the centroid
+    drop_flagged: bool = False
+    network: NetworkOptions | None = None
+    kriging: KrigingOptions | None = None
+    mean_deviation: bool = False
+    title: str = ""
+
+
+@dataclass(frozen=True)
+class FitResult:
+    """Arrays follow `control`. Residuals are observed less converted, in metres: east, north and up."""
+
+    control: ControlSet
+    model: Model
+    base: BaseFit
+    residuals: np.ndarray
+    base_residuals: np.ndarray  # before any distortion field; what the field then removes
+    layer_residuals: np.ndarray | None  # what a layer gets, where that differs: it has no heights, and is not adjusted
+    left_out: np.ndarray  # each used point's error when predicted without it
+    flagged: np.ndarray
+    network: Network | None
+    steepness: Steepness | None
+    warnings: list[str]
+
+    @property
+    def used(self) -> np.ndarray:
+        return self.control.column("role") == USED
+
+    @property
+    def statistics(self) -> dict[str, float | None]:
+        used, national = self.used, national_route(self.control)
+        sizes, errors = lengths(self.residuals), lengths(self.left_out[used])
+        return {
+            "rms": rms(sizes[used]),
+            **{f"rms_{axis}": rms(column[used]) for axis, column in zip(("east", "north", "up"), self.residuals.T)},
+            "largest": float(sizes[used].max()),
+            "leave_one_out_rms": rms(errors),
+            "share_within_7_cm": float(np.mean(errors <= 0.07)) if np.isfinite(errors).all() else None,
+            "check_rms": rms(sizes[self.control.column("role") == CHECK]),
+            "layer_rms": None if self.layer_residuals is None else rms(lengths(self.layer_residuals[used])),
+            "national_rms": rms(lengths(residuals(national, self.control)[used])) if national else None,
+            "variance_factor": self.base.solution.variance_factor,
+            "degrees_of_freedom": round(self.base.solution.degrees_of_freedom, 1),
+        }
+
+
+def parse_pivot(text: str | None) -> Vector | str | None:
+    """Three numbers are geocentric coordinates; anything else is a point's name."""
+    with suppress(KoreanDatumError):
+        if len(numbers := parse_numbers(text or "")) == 3:
+            return vector(numbers)
+    return (text or "").strip() or None
+
+
+def run_fit(control: ControlSet, options: FitOptions, progress: Progress = SILENT) -> FitResult:
+    if options.kriging and options.mean_deviation:
+        raise KoreanDatumError(tr("Choose either kriging or mean deviations by district, not both."))
+    if options.mean_deviation and options.method == AUTO:
+        options = replace(options, method="helmert")  # as the regulation prescribes
+    with concerning(control.name):
+        if not options.drop_flagged:
+            return _fit(control, options, progress)
+        first = _fit(control, replace(options, kriging=None, mean_deviation=False), progress.part(0, 0.3))
+        dropped = first.control.only(first.flagged & first.used)
+        return _fit(control.with_role(control.among(dropped), OFF), options, progress.part(0.3, 1), dropped)
+
+
+def _fit(given: ControlSet, options: FitOptions, progress: Progress, dropped: ControlSet | None = None) -> FitResult:
+    warnings = list(given.warnings)
+    placed = np.isfinite(given.column("target")).all(axis=1) if len(given) else np.zeros(0, dtype=bool)
+    comparable = placed & given.registered_here & (given.column("role") != OFF)
+    if not comparable.any():
+        raise KoreanDatumError(tr("Too few points: none in use has coordinates on both sides. Check the table."))
+    warnings += check_systems(given.only(comparable))
+    network = adjust_network(given, options.network, progress.part(0, 0.3)) if options.network else None
+    adjusted = network.apply_to(given) if network else given
+    complete = placed & adjusted.registered_here
+    if not complete.all():
+        names = listing(given.names(~complete))
+        warnings.append(
+            tr("These points lack coordinates in one of the two systems, and are left out: {names}.", names=names)
+        )
+    control, fitted_to, here = given.only(complete), adjusted.only(complete), given.registered_here[complete]
+    used = control.column("role") == USED
+    registered = replace(
+        control,
+        points=tuple(own if keep else other for own, other, keep in zip(control.points, fitted_to.points, here)),
+    )
+
+    base = fit_base(fitted_to, options.method, options.pivot)
+    progress.reach(0.4)
+    with_heights = isinstance(base.estimator, GeocentricEstimator)
+    model, flagged = base.model, base.flagged | (control.among(dropped) if dropped else False)
+    if network:
+        flagged |= control.among(network.control.only(network.outliers))
+        warnings += network_warnings(network)
+    own, for_layers = residuals(model, fitted_to, with_heights=with_heights), residuals(model, registered)
+    left_out, base_residuals, steepness, cautions = base.solution.left_out[:, :2], own, None, []
+    if options.kriging or options.mean_deviation:
+        base_residuals = for_layers
+        model, left_out, steepness, cautions = _with_field(
+            model, registered, used & here, options, progress.part(0.4, 1)
+        )
+        own = for_layers = np.where(here[:, None], residuals(model, registered), own)
+    differs = bool(np.nanmax(lengths(own - for_layers)) > 0.001)
+    expected = rms(lengths(left_out[used]))
+    if differs and expected is not None:
+        expected = float(np.hypot(expected, rms(lengths((own - for_layers)[used & here])) or 0))
+    if (flagged & used).any():
+        names = listing(control.names(flagged & used))
+        cautions.append(tr("The fit includes points flagged as likely blunders: {names}.", names=names))
+    warnings += (
+        base.warnings + cautions + _advice(base, model, fitted_to, used, network is not None and not model.field)
+    )
+    if dropped:
+        warnings.append(tr("Dropped as blunders, as asked: {names}.", names=listing(dropped.column("name"))))
+    model = replace(model, expected_error=expected, title=options.title, cautions=cautions)
+    result = FitResult(
+        registered,
+        model,
+        base,
+        own,
+        base_residuals,
+        for_layers if differs else None,
+        left_out,
+        flagged,
+        network,
+        steepness,
+        warnings,
+    )
+    return replace(result, model=replace(model, points=point_records(result)))
+
+
+def _with_field(
+    model: Model, control: ControlSet, chosen: np.ndarray, options: FitOptions, progress: Progress
+) -> tuple[Model, np.ndarray, Steepness | None, list[str]]:
+    positions, targets = control.in_plane("source")[1][chosen], control.in_plane("target")[1][chosen]
+    into_plane = chain(model, route(model.target, model.planes[1]))
+    misses = (
+        targets
+        - np.column_stack(into_plane.move(*np.ascontiguousarray(control.column("source")[chosen].T)))
+        * model.planes[1].unit
+    )
+    left_out = np.full((len(control), 2), np.nan)
+    if options.kriging is None:
+        districts = control.column("district")[chosen]
+        if (districts == "").any():
+            raise KoreanDatumError(tr("Mean deviations need every point's district. Add a column called district."))
+        means = DistrictMeans.fit(positions, misses, districts)
+        _, group, counts = np.unique(districts, return_inverse=True, return_counts=True)
+        alone, from_mean = counts[group, None] == 1, misses - [means.means[name] for name in districts]
+        left_out[chosen] = np.where(
+            alone, misses, from_mean * counts[group, None] / np.maximum(counts[group, None] - 1, 1)
+        )
+        return replace(model, field=means), left_out, None, []
+    kriging = fit_kriging(positions, misses, options.kriging, progress.part(0, 0.8))
+    left_out[chosen] = kriging.errors
+    steepness = survey(kriging.field, progress.part(0.8, 1))
+    near_fold = kriging.conflicts.copy()
+    if len(steepness.folds):
+        near_fold[nearest(steepness.folds, positions, 2)[0]] = True
+    steepness = replace(steepness, folds=np.vstack([steepness.folds, positions[kriging.conflicts]]))
+    cautions = []
+    if near_fold.any():
+        cautions.append(
+            tr(
+                "There is a fold near {names}: these points differ by more than their distance allows, so parcels there "
+                "can turn over or miss them. Check the points, or use a nugget or a cap.",
+                names=listing(control.only(chosen).names(near_fold)),
+            )
+        )
+    return replace(model, field=kriging.field), left_out, steepness, cautions
+
+
+def _advice(base: BaseFit, model: Model, control: ControlSet, used: np.ndarray, keeps_distortion: bool) -> list[str]:
+    advice, fitter = [], base.estimator
+    if isinstance(fitter, GeocentricEstimator) and fitter.lacks_heights(used):
+        vague = [
+            parameter.name for parameter in model.parameters if parameter.is_estimated and not parameter.determined
+        ]
+        text = tr(
+            "Without heights on both sides, the points are taken to lie on the source ellipsoid, and the height and tilt "
+            "between the datums are assumed near the national transformation's. The model holds horizontally only."
+        )
+        advice.append(
+            text + (" " + tr("The points cannot determine {names} one by one.", names=listing(vague)) if vague else "")
+        )
+    elif isinstance(fitter, GeocentricEstimator) and not fitter.has_height[used].all():
+        names = listing(control.names(used & ~fitter.has_height))
+        advice.append(tr("These points lack a height, and count horizontally only: {names}.", names=names))
+    national = national_route(control)
+    if national and not METHODS[model.method].geocentric and not model.field and used.sum() > 3:
+        # The national transformation has no distortion, so whatever an affine map misses of it is projection alone.
+        positions = fitter.positions[used]
+        ideal = np.column_stack(route(*model.planes).move(*np.ascontiguousarray(positions.T) / model.planes[0].unit))
+        design = np.column_stack([positions - positions.mean(axis=0), np.ones(len(positions))])
+        bending = float(lengths(ideal - design @ np.linalg.lstsq(design, ideal, rcond=None)[0]).max())
+        if bending > max(_NOTICEABLE, (rms(lengths(base.solution.residuals[used])) or 0) / 3):
+            advice.append(
+                tr(
+                    "Over this area the two projections differ by up to {error:.3f} m in a way that no plane method follows. Try Molodensky-Badekas.",
+                    error=bending,
+                )
+            )
+    if keeps_distortion:
+        advice.append(
+            tr(
+                "The residuals are those of the adjusted coordinates. Registered coordinates keep their distortion unless it is kriged."
+            )
+        )
+    return advice
+
+
+def point_records(result: FitResult) -> list[dict[str, Any]]:
+    solution, control = result.base.solution, result.control
+    standardised, records = solution.standardised, []
+    for index, point in enumerate(control.points):
+        record: dict[str, Any] = {
+            "name": point.name,
+            "role": point.role,
+            "used": point.role == USED,
+            "flagged": bool(result.flagged[index]),
+        }
+        record.update(
+            zip((f"source_{axis}" for axis in (*control.source.axes, "height")), (*point.source, point.source_height))
+        )
+        record.update(
+            zip((f"target_{axis}" for axis in (*control.target.axes, "height")), (*point.target, point.target_height))
+        )
+        record.update(zip(("residual_east", "residual_north", "residual_up"), result.residuals[index].tolist()))
+        if result.layer_residuals is not None:
+            record.update(zip(("layer_residual_east", "layer_residual_north"), result.layer_residuals[index].tolist()))
+        observed = solution.weights[index] > 0
+        record.update(
+            redundancy=float(solution.redundancy[index, observed].mean()),
+            standardised_residual=float(np.fmax.reduce(np.abs(standardised[index]))),
+            leave_one_out=float(lengths(result.left_out[index])),
+            sigma=point.sigma,
+            district=point.district,
+        )
+        records.append(record)
+    return records
