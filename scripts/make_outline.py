@@ -43,13 +43,17 @@ def main(world_map: str) -> None:
             if polygon.Centroid().GetX() > 130.7 and polygon.Centroid().GetY() < 38:
                 names = ("Ulleungdo", "울릉도")
             for ring in polygon:
-                regions.setdefault(names, []).append([round(value, 3) for point in ring.GetPoints() for value in point[:2]])
+                regions.setdefault(names, []).append(
+                    [round(value, 3) for point in ring.GetPoints() for value in point[:2]]
+                )
     for names, islands in ISLANDS.items():
         for lon, lat, half in islands:
             corners = [(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)]
             ring = [round(value, 3) for east, north in corners for value in (lon + east * half, lat + north * half)]
             regions.setdefault(names, []).append(ring)
-    entries = [{"en": en, "ko": ko, "south": ko != "북한", "rings": rings} for (en, ko), rings in sorted(regions.items())]
+    entries = [
+        {"en": en, "ko": ko, "south": ko != "북한", "rings": rings} for (en, ko), rings in sorted(regions.items())
+    ]
     lines = ",\n".join(json.dumps(entry, ensure_ascii=False, separators=(",", ":")) for entry in entries)
     output = Path(__file__).parent.parent / "resources" / "korea-outline.json"
     output.write_text(f'{{"credit":{json.dumps(CREDIT)},"regions":[\n{lines}\n]}}\n', encoding="utf-8")

@@ -1,0 +1,51 @@
+"""korean-datum audit"""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from contextlib import ExitStack
+
+from ...core.files.reports.text import to_text
+from ...core.files.vectors.formats import choose_layer, open_dataset
+from ...core.jobs.audit import audited_systems, run_audit
+from ...core.jobs.audit_report import audit_data, audit_document
+from ...core.jobs.deliverables import Deliverables
+from ...core.jobs.request import Request
+from ...core.language import tr
+from . import options as shared
+from .console import Console
+from .control_options import add_audit, add_control, audit_of, control_of
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_control(parser, count="*")
+    shared.add_systems(parser, tr("the source (default: the model's)"), tr("the target (default: the model's)"))
+    shared.add_transformation(parser)
+    add_audit(parser, parcels_required=False)
+    shared.add_report(parser)
+    shared.add_overwrite(parser)
+
+
+def run(options: Namespace, console: Console) -> None:
+    inputs = shared.paths(*options.points, options.parcels, options.model)
+    outputs = Deliverables(
+        inputs,
+        options.overwrite,
+        report=options.report,
+        point_errors=options.point_errors,
+        areas=options.areas,
+        failing=options.failing,
+    ).check()
+    model, shift = shared.model_of(options), shared.shift_of(options)
+    request = Request(
+        options.source, options.target, model, options.reverse, shift, district=options.district, round_to=options.round
+    )
+    control = control_of(options, *audited_systems(request)) if options.points else None
+    with ExitStack() as stack:
+        parcels = (
+            choose_layer(stack.enter_context(open_dataset(options.parcels)), options.layer) if options.parcels else None
+        )
+        audit = run_audit(control, parcels, request, audit_of(options), console.progress)
+    document = audit_document(audit)
+    outputs.write(document, audit=audit)
+    console.result(audit_data(audit), "\n".join([to_text(document), *outputs.lines]), audit.warnings)

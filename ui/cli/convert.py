@@ -1,0 +1,113 @@
+"""korean-datum convert"""
+
+from __future__ import annotations
+
+import glob
+import os
+from argparse import ArgumentParser, Namespace
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from ...core.files.outputs import check_output
+from ...core.files.suffixes import LAYERS, TABLE_OUTPUTS
+from ...core.jobs.convert import FileResult, convert_file
+from ...core.jobs.request import Request
+from ...core.language import tr
+from . import options as shared
+from .console import Console
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("inputs", nargs="+", metavar="INPUT", help=tr("layers, tables or folders"))
+    parser.add_argument("-o", "--output", required=True, help=tr("a file, or a folder for several inputs"))
+    shared.add_systems(
+        parser,
+        tr("the source (default: what the data says)"),
+        tr("the target, or auto for the 2010 zone (default: the model's, else auto)"),
+    )
+    parser.add_argument("--assume", metavar="CRS", help=tr("the source of only those inputs that name none"))
+    shared.add_transformation(parser)
+    shared.add_rounding(parser)
+    shared.add_layer_and_columns(parser)
+    parser.add_argument(
+        "--height-column", metavar="COLUMN", help=tr("a table's ellipsoidal heights, to convert in three dimensions")
+    )
+    formats = [suffix[1:] for suffix in LAYERS + TABLE_OUTPUTS]
+    parser.add_argument(
+        "--format",
+        choices=formats,
+        metavar="FORMAT",
+        help=tr("the format of a folder's outputs, such as gpkg (default: each input's)"),
+    )
+    parser.add_argument("--allow-loss", action="store_true", help=tr("write even if the format cannot hold everything"))
+    parser.add_argument("--dry-run", action="store_true", help=tr("say what would be done, and write nothing"))
+    shared.add_overwrite(parser)
+
+
+def run(options: Namespace, console: Console) -> int:
+    request = Request(
+        source=options.source,
+        target=options.target,
+        model=shared.model_of(options),
+        reverse=options.reverse,
+        shift=shared.shift_of(options),
+        assume=options.assume,
+        district=options.district,
+        round_to=options.round,
+        layer=options.layer,
+        table=shared.table_options(options),
+        allow_loss=options.allow_loss,
+        overwrite=options.overwrite,
+    )
+    inputs, output = [path for given in options.inputs for path in _expanded(given)], Path(options.output)
+    into_folder = output.is_dir() or options.output.endswith(("/", os.sep)) or not output.suffix
+    if len(inputs) > 1 or inputs[0].is_dir() or into_folder:
+        return _run_batch(inputs, output, request, options, console)
+    check_output(output, shared.paths(inputs[0], options.model), options.overwrite)
+    result = convert_file(inputs[0], None if options.dry_run else output, request, console.progress)
+    console.result(_data(result), "\n".join(result.lines), result.warnings)
+    return 0
+
+
+def _expanded(given: str) -> list[Path]:
+    """Windows leaves wildcards to the program."""
+    return [Path(match) for match in ([] if os.path.exists(given) else sorted(glob.glob(given))) or [given]]
+
+
+def _data(result: FileResult) -> dict[str, Any]:
+    layers = [asdict(layer) for layer in result.layers]
+    alike = {
+        key: layers[0][key]
+        for key in ("source", "target", "operation")
+        if all(each[key] == layers[0][key] for each in layers)
+    }
+    features = sum(layer.features for layer in result.layers)
+    return {
+        "input": result.input,
+        "outputs": result.outputs,
+        **alike,
+        "features": features,
+        "layers": layers,
+        "warnings": result.warnings,
+    }
+
+
+def _run_batch(inputs: list[Path], folder: Path, request: Request, options: Namespace, console: Console) -> int:
+    from ...core.jobs.batch import Batch, run_batch
+    from ...core.jobs.batch_log import FAILED
+
+    batch = Batch(inputs, folder, f".{options.format}" if options.format else None, options.dry_run)
+    result = run_batch(batch, request, console.progress, lambda entry: console.say(entry.line))
+    files = [
+        {
+            "input": entry.input,
+            "status": entry.status,
+            "message": entry.message,
+            **(_data(entry.result) if entry.result else {}),
+        }
+        for entry in result.entries
+    ]
+    log = [tr("The log is {path}.", path=result.log)] if result.log else []
+    console.result({"files": files, "counts": dict(result.counts), "log": result.log}, " ".join([result.summary, *log]))
+    return 1 if result.counts[FAILED] else 0

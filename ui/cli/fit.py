@@ -1,0 +1,42 @@
+"""korean-datum fit"""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from ...core.files.reports.text import to_text
+from ...core.jobs.deliverables import Deliverables
+from ...core.jobs.fit import run_fit
+from ...core.jobs.fit_report import fit_data, fit_document
+from ...core.language import tr
+from . import options as shared
+from .console import Console
+from .control_options import add_control, add_fit, control_of, fit_of
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_control(parser)
+    shared.add_systems(parser, tr("the source system"), tr("the target system"), required=True)
+    parser.add_argument("-o", "--output", type=Path, metavar="MODEL", help=tr("write the model"))
+    shared.add_report(parser)
+    add_fit(parser)
+    shared.add_overwrite(parser)
+
+
+def run(options: Namespace, console: Console) -> None:
+    outputs = Deliverables(
+        shared.paths(*options.points, options.baselines),
+        options.overwrite,
+        model=options.output,
+        report=options.report,
+        residuals=options.residuals,
+        uncertainty=options.uncertainty,
+        adjusted=options.adjusted,
+    ).check()
+    result = run_fit(control_of(options, options.source, options.target), fit_of(options), console.progress)
+    document = fit_document(result)
+    outputs.write(document, fit=result)
+    console.result(
+        fit_data(result), "\n".join([to_text(document), "", *result.control.notes, *outputs.lines]), result.warnings
+    )
