@@ -10,7 +10,6 @@ from pathlib import Path
 from .cadastre.network import NetworkOptions
 from .errors import KoreanDatumWarning
 from .files import model_file
-from .files.outputs import staged
 from .fitting.kriging_fit import KrigingOptions
 from .fitting.model import Model
 from .geodesy.conversions import Conversion
@@ -46,8 +45,7 @@ def load_model(path: str | PathLike[str]) -> Model:
 
 
 def save_model(model: Model, path: str | PathLike[str], *, overwrite: bool = False) -> None:
-    with staged(Path(path), overwrite=overwrite) as stage:
-        model_file.write_model(model, stage.path)
+    model_file.save_model(model, Path(path), overwrite=overwrite)
 
 
 def fit(

@@ -55,6 +55,11 @@ def listing(items: Iterable[object], most: int = 12) -> str:
     return tr("{names} and {count} more", names=", ".join(names[:most]), count=len(names) - most)
 
 
+def split_names(text: str) -> list[str]:
+    """The reverse of `listing`, for names that a user types."""
+    return [name.strip() for name in text.split(",") if name.strip()]
+
+
 def length_text(metres: float) -> str:
     """A distance in the unit that reads best."""
     if abs(metres) >= 10_000:

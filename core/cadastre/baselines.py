@@ -18,7 +18,6 @@ from ..language import listing, tr
 from .trilateration import Distances
 
 RADIUS = float(GRS80.mean_radius(36.5))  # it varies by 0.1 % over Korea, and only scales terms of some ppm
-DISTANCE_KINDS = ("slope", "ellipsoid", "grid")
 _ALL_PAIRS_UP_TO = 300
 
 
@@ -29,7 +28,7 @@ class Baseline:
     first: str
     second: str
     length: float
-    kind: str = "slope"
+    kind: str = "slope"  # or "ellipsoid", or "grid"
     first_height: float = np.nan
     second_height: float = np.nan
     orthometric: bool = False  # of its own heights

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import re
+from collections.abc import Iterable
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -27,7 +28,7 @@ from ..geodesy.routes import DatumConversion
 from ..geodesy.shifts import DatumShift, vector
 from ..language import tr
 from .encodings import marked_encoding
-from .outputs import file_errors
+from .outputs import file_errors, staged
 from .plain import plain
 
 FORMAT = "korean-datum-model"
@@ -69,6 +70,11 @@ def load_model(path: str | Path) -> Model:
                 cause=error,
             )
         ) from None
+
+
+def save_model(model: Model, path: Path, inputs: Iterable[Path] = (), overwrite: bool = False) -> None:
+    with staged(path, inputs, overwrite) as stage:
+        write_model(model, stage.path)
 
 
 def write_model(model: Model, path: Path) -> None:

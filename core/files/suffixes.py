@@ -21,3 +21,9 @@ EXPORT_TITLES = {
     "wkt": deferred("WKT with TOWGS84"),
     "ntv2": deferred("NTv2 grid"),
 }
+BATCH_FORMATS = {
+    "": deferred("As each input"),
+    ".gpkg": deferred("GeoPackage"),
+    ".shp": deferred("Shapefile"),
+    ".geojson": deferred("GeoJSON"),
+}

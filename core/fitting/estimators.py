@@ -45,10 +45,12 @@ class Estimator(ABC):
         def named(values: np.ndarray) -> dict[str, float]:
             return named_values(self.method, self.base(values), self.centroid)
 
-        steps = 1 / np.abs(solution.design).max(axis=(0, 1)).clip(1)  # each moves a point by about a metre
+        def listed(values: np.ndarray) -> np.ndarray:
+            return np.array(list(named(values).values()))
+
+        steps = np.diag(0.01 / np.abs(solution.design).max(axis=(0, 1)).clip(1))  # each moves a point by about 1 cm
         columns = [
-            np.subtract(*(list(named(solution.values + sign * step).values()) for sign in (1, -1))) / (2 * step.sum())
-            for step in np.diag(steps * 1e-2)
+            (listed(solution.values + step) - listed(solution.values - step)) / (2 * step.sum()) for step in steps
         ]
         jacobian = np.column_stack(columns)
         cofactor = jacobian @ solution.cofactor @ jacobian.T

@@ -71,7 +71,7 @@ def residuals(conversion: Conversion, control: ControlSet, *, with_heights: bool
         if with_heights:
             before, after = control.column("source_height"), control.column("target_height")
             known = np.isfinite(before + after)
-            east[known], north[known], converted = conversion.move_3d(*source[known].T, before[known])
+            east[known], north[known], converted = conversion.move_3d(source[known, 0], source[known, 1], before[known])
             up[known] = after[known] - converted
         return np.column_stack([*control.target.offsets((east, north), (target[:, 0], target[:, 1])), up])
 

@@ -48,3 +48,12 @@ PARAMETER_ORDER = {
     "molodensky-badekas": "tx, ty, tz, rx, ry, rz, ppm, px, py, pz",
     "veis": "tx, ty, tz, r(south), r(east), r(up), ppm, px, py, pz",
 }
+CONVENTION_TITLES = {
+    "coordinate-frame": deferred("Coordinate frame"),
+    "position-vector": deferred("Position vector"),
+}
+DISTANCE_TITLES = {
+    "slope": deferred("Slope distances"),
+    "ellipsoid": deferred("Distances on the ellipsoid"),
+    "grid": deferred("Distances on the grid"),
+}

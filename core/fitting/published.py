@@ -41,7 +41,12 @@ _PRESETS = {
 
 
 def typed_model(
-    method: str, source: System, target: System, numbers: Sequence[float], convention: str | None = None
+    method: str,
+    source: System,
+    target: System,
+    numbers: Sequence[float],
+    convention: str | None = None,
+    title: str = "",
 ) -> Model:
     """`numbers` as in `PARAMETER_ORDER`: metres, arcseconds and ppm, with X north and plane shifts at the origin."""
     if len(numbers) != PARAMETER_ORDER[method].count(",") + 1:
@@ -66,7 +71,7 @@ def typed_model(
     else:
         north, east, rotation, scale_ppm = [*numbers, 0.0, 0.0][:4]
         base = PlaneTransform(source, target, similarity(rotation, scale_ppm), np.array([east, north]))
-    return _model(method, base)
+    return replace(_model(method, base), title=title)
 
 
 def preset(name: str) -> Model:

@@ -126,7 +126,7 @@ def _interpolate(
     width = cells + 3
     index = starts + column * width + row
     # Four nodes of a column lie side by side in memory, and are fetched as one item.
-    quads = np.ndarray((len(nodes) - 3,), dtype="V32", buffer=nodes.data, strides=(8,))
+    quads: np.ndarray = np.ndarray((len(nodes) - 3,), dtype="V32", buffer=nodes.data, strides=(8,))
     total = np.zeros((8, len(east)), dtype=np.float32)
     for weight in east_weights:
         total += quads[index].view(np.float32).reshape(-1, 8).T * weight

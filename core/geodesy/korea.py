@@ -15,6 +15,7 @@ from .systems import AROUND_KOREA
 
 # The outline omits bays, reclaimed land and islets, so this much sea still counts as land.
 COASTAL_MARGIN = 6000.0
+_URBAN = {"Seoul": 2, **dict.fromkeys(("Busan", "Daegu", "Incheon", "Gwangju", "Daejeon", "Ulsan", "Gyeonggi"), 1)}
 _METRES_PER_DEGREE = np.array([90_000.0, 111_000.0])
 
 
@@ -43,6 +44,7 @@ class Landing:
 
     on_land: np.ndarray  # of South Korea, point by point
     place: str
+    urban: int = 0  # 2 in Seoul, 1 in another metropolitan city or in Gyeonggi
 
     @property
     def share(self) -> float:
@@ -75,4 +77,5 @@ def landing(lon: np.ndarray, lat: np.ndarray) -> Landing:
         return Landing(on_land, tr("lands at sea or abroad, {distance} from {place}", distance=away, place=region.name))
     counts = np.bincount(closest[ashore])
     main = [regions[index].name for index in np.argsort(-counts)[:3] if counts[index] >= counts.max() / 3]
-    return Landing(on_land, tr("lands in {place}", place=", ".join(main)))
+    urban = _URBAN.get(regions[counts.argmax()].name_en, 0)
+    return Landing(on_land, tr("lands in {place}", place=", ".join(main)), urban)

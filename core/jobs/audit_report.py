@@ -47,6 +47,10 @@ def audit_verdicts(audit: Audit) -> list[Verdict]:
     return verdicts
 
 
+def audit_passed(audit: Audit) -> bool:
+    return all(verdict.level == GOOD for verdict in audit_verdicts(audit))
+
+
 def audit_document(audit: Audit) -> Document:
     sections = _point_sections(audit.points) if audit.points else []
     sections += _parcel_sections(audit.parcels, audit.round_to) if audit.parcels else []
@@ -71,7 +75,7 @@ def audit_document(audit: Audit) -> Document:
 def audit_data(audit: Audit) -> dict[str, Any]:
     points, parcels = audit.points, audit.parcels
     return {
-        "passed": all(verdict.level == GOOD for verdict in audit_verdicts(audit)),
+        "passed": audit_passed(audit),
         "rule": audit.options.rule,
         "operation": audit.operation,
         "points": _point_records(points) if points else [],

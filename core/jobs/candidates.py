@@ -34,6 +34,7 @@ class Candidate:
     on_land: float  # shares of the points
     in_zone: float
     place: str
+    urban: int = 0
     distance: float | None = None  # metres from the reference, where there is one
 
     @property
@@ -68,7 +69,12 @@ def assess(system: System, sample: np.ndarray, swapped: bool = False) -> Candida
     lon, lat = Candidate(system, swapped, 0, 0, "").locate(sample)
     landed = landing(lon, lat)
     return Candidate(
-        system, swapped, landed.share, float(system.zone.grown(_ZONE_MARGIN).holds(lon, lat).mean()), landed.place
+        system,
+        swapped,
+        landed.share,
+        float(system.zone.grown(_ZONE_MARGIN).holds(lon, lat).mean()),
+        landed.place,
+        landed.urban,
     )
 
 
@@ -86,9 +92,15 @@ def rank(sample: np.ndarray, either_order: bool = False) -> list[Candidate]:
     best = max((candidate.on_land for candidate in found), default=0)
 
     def order(candidate: Candidate) -> tuple[object, ...]:
-        # Among equals, the catalogue's order puts the systems in commonest use first.
+        # Most data is of cities, which breaks ties; after that the catalogue lists the commonest systems first.
         plausible = (not candidate.plausible, candidate.on_land < best - 0.15)
-        return (*plausible, candidate.swapped and not either_order, candidate.in_zone < 0.5, _rarity(candidate.system))
+        return (
+            *plausible,
+            candidate.swapped and not either_order,
+            candidate.in_zone < 0.5,
+            _rarity(candidate.system),
+            -candidate.urban,
+        )
 
     return sorted(found, key=order)
 

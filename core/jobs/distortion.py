@@ -32,6 +32,18 @@ class Comparison:
     designed: System | None
 
     @property
+    def featured(self) -> System:
+        return self.designed or self.errors[0].system
+
+    @property
+    def lines(self) -> list[str]:
+        if self.designed is None:
+            return []
+        return [
+            tr("To convert into the designed zone, give this as the target: {definition}", definition=self.designed.id)
+        ]
+
+    @property
     def grid(self) -> Grid:
         titles = [tr("System"), tr("Least (ppm)"), tr("Greatest (ppm)"), tr("RMS (ppm)"), tr("Worst (cm per km)")]
         rows = [

@@ -130,7 +130,8 @@ def _fit(given: ControlSet, options: FitOptions, progress: Progress, dropped: Co
         flagged |= control.among(network.control.only(network.outliers))
         warnings += network_warnings(network)
     own, for_layers = residuals(model, fitted_to, with_heights=with_heights), residuals(model, registered)
-    left_out, base_residuals, steepness, cautions = base.solution.left_out[:, :2], own, None, []
+    left_out, base_residuals, steepness = base.solution.left_out[:, :2], own, None
+    cautions: list[str] = []
     if options.kriging or options.mean_deviation:
         base_residuals = for_layers
         model, left_out, steepness, cautions = _with_field(

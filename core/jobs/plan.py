@@ -75,7 +75,7 @@ def make_plan(
     else:
         wanted, exit_leg = request.resolve(request.target or "")
         target = exit_leg.target if exit_leg else wanted.system
-        warnings += set_aside(wanted, request.shift, None)
+        warnings += [*wanted.notes, *set_aside(wanted, request.shift, None)]
     # The two ends are kept even when they do nothing, so that they carry the names that the user gave.
     links = [*links, route(reached, target, request.shift), *([exit_leg.reversed()] if exit_leg else [])]
     conversion = links[0] if len(links) == 1 else Chain(*links)

@@ -10,12 +10,13 @@ from ..language import tr
 from .point import PointResult
 
 
-def point_rows(result: PointResult) -> list[list[str]]:
+def point_rows(result: PointResult, short: bool = False) -> list[list[str]]:
     """System, north, east, point scale and convergence, as text."""
     rows = []
     for each in result.positions:
+        label = each.system.id if short and not each.system.id.startswith("+") else each.system.label
         if each.system.is_geographic:
-            rows.append([each.system.label, number(each.north, 9), number(each.east, 9), "", ""])
+            rows.append([label, number(each.north, 9), number(each.east, 9), "", ""])
             rows.append(
                 [tr("{system}, DMS", system=each.system.id), format_dms(each.north), format_dms(each.east), "", ""]
             )
@@ -23,7 +24,7 @@ def point_rows(result: PointResult) -> list[list[str]]:
             convergence = "" if each.convergence is None else format_dms(each.convergence, 2)
             rows.append(
                 [
-                    each.system.label,
+                    label,
                     number(each.north),
                     number(each.east),
                     "" if each.scale is None else number(each.scale, 8),

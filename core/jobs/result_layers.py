@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..cadastre.network import Network
 from ..files.plain import plain
 from ..files.reports.charts import round_length, usual_length
 from ..files.vectors.features import Features
@@ -55,6 +56,18 @@ def residual_arrows(result: FitResult) -> Features:
         control.column("target"),
         result.base_residuals,
         control.column("name").tolist(),
+        statuses,
+    )
+
+
+def correction_arrows(network: Network) -> Features:
+    statuses = np.where(network.outliers, "flagged", np.where(network.fixed, "unused", "used")).tolist()
+    return arrows(
+        tr("Corrections"),
+        network.control.source,
+        network.adjusted,
+        network.corrections,
+        network.control.column("name").tolist(),
         statuses,
     )
 

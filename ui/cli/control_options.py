@@ -5,7 +5,6 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from ...core.cadastre.baselines import DISTANCE_KINDS
 from ...core.cadastre.network import NetworkOptions
 from ...core.cadastre.tolerances import DEFAULT_RULE, RULES
 from ...core.files.tables.baseline_table import read_baselines
@@ -13,12 +12,12 @@ from ...core.files.tables.control_table import ControlOptions
 from ...core.files.tables.reader import read_table
 from ...core.fitting.control import ControlSet
 from ...core.fitting.kriging_fit import KrigingOptions
-from ...core.fitting.methods import AUTO, METHOD_TITLES, VARIOGRAM_TITLES
+from ...core.fitting.methods import AUTO, DISTANCE_TITLES, METHOD_TITLES, VARIOGRAM_TITLES
 from ...core.jobs.audit import AuditOptions
 from ...core.jobs.control import load_control, with_roles
 from ...core.jobs.fit import FitOptions, parse_pivot
-from ...core.language import tr
-from .options import add_rounding, add_sheet, names, number
+from ...core.language import split_names, tr
+from .options import add_rounding, add_sheet, number
 
 
 def add_control(parser: ArgumentParser, count: str = "+") -> None:
@@ -32,14 +31,14 @@ def add_control(parser: ArgumentParser, count: str = "+") -> None:
     group = parser.add_argument_group(tr("control points"))
     group.add_argument(
         "--source-columns",
-        type=names,
+        type=split_names,
         default=[],
         metavar="E,N[,H]",
         help=tr("the source's east, north and height columns"),
     )
     group.add_argument(
         "--target-columns",
-        type=names,
+        type=split_names,
         default=[],
         metavar="E,N[,H]",
         help=tr("the target's east, north and height columns"),
@@ -51,14 +50,14 @@ def add_control(parser: ArgumentParser, count: str = "+") -> None:
     group.add_argument("--no-heights", action="store_true", help=tr("ignore all heights"))
     group.add_argument(
         "--check",
-        type=names,
+        type=split_names,
         action="extend",
         default=[],
         metavar="NAMES",
         help=tr("points to keep as an independent check"),
     )
     group.add_argument(
-        "--off", type=names, action="extend", default=[], metavar="NAMES", help=tr("points to leave out")
+        "--off", type=split_names, action="extend", default=[], metavar="NAMES", help=tr("points to leave out")
     )
     add_sheet(parser)
 
@@ -82,11 +81,11 @@ def add_network(parser: ArgumentParser) -> None:
         "--baselines", type=Path, metavar="TABLE", help=tr("measured distances (default: from the world coordinates)")
     )
     group.add_argument(
-        "--distances", choices=DISTANCE_KINDS, default="slope", help=tr("what the baselines are (default: slope)")
+        "--distances", choices=DISTANCE_TITLES, default="slope", help=tr("what the baselines are (default: slope)")
     )
     group.add_argument(
         "--fixed",
-        type=names,
+        type=split_names,
         action="extend",
         default=[],
         metavar="NAMES",

@@ -55,17 +55,10 @@ def run(options: Namespace, console: Console) -> None:
     result = compare_systems(
         area, options.systems, design=options.design, bessel=options.bessel, decimals=options.decimals
     )
-    lines, warnings = [grid_text(result.grid)], []
-    if result.designed:
-        lines.append(
-            tr(
-                "To convert into the designed zone, give this as the target: {definition}",
-                definition=result.designed.id,
-            )
-        )
+    lines, warnings = [grid_text(result.grid), *result.lines], []
     if options.output:
         with staged(options.output, family(options.extent_of) if options.extent_of else (), options.overwrite) as stage:
-            warnings = write_features(error_cells(result.designed or result.errors[0].system, area), stage.path)
+            warnings = write_features(error_cells(result.featured, area), stage.path)
         lines.append(tr("Wrote {path}.", path=options.output))
     systems = [{**vars(each), "system": each.system.id, "worst_ppm": each.worst_ppm} for each in result.errors]
     data = {"extent": astuple(area), "systems": systems, "designed": result.designed.id if result.designed else None}

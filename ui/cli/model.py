@@ -6,8 +6,7 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from pathlib import Path
 
-from ...core.files.model_file import load_model, model_content, write_model
-from ...core.files.outputs import staged
+from ...core.files.model_file import load_model, model_content, save_model
 from ...core.files.reports.text import grid_text
 from ...core.fitting.methods import PARAMETER_ORDER
 from ...core.fitting.published import compose, typed_model
@@ -55,7 +54,6 @@ def run(options: Namespace, console: Console) -> None:
     model = replace(model, title=options.title or model.title)
     lines = [model.describe(), grid_text(parameter_grid(model))]
     if options.output:
-        with staged(options.output, shared.paths(*options.models), options.overwrite) as stage:
-            write_model(model, stage.path)
+        save_model(model, options.output, shared.paths(*options.models), options.overwrite)
         lines.append(tr("Wrote {path}.", path=options.output))
     console.result(model_content(model), "\n".join(lines), model.cautions)

@@ -21,10 +21,6 @@ def number(text: str) -> float:
     return value
 
 
-def names(text: str) -> list[str]:
-    return [name.strip() for name in text.split(",") if name.strip()]
-
-
 def paths(*given: Path | str | None) -> list[Path]:
     return [Path(path) for path in given if path]
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -97,16 +98,18 @@ def read_control(
                 cells[side], own, named[side], geoid, systems[side], positions(side, pairs), warnings
             )
     either = [cells["source"], cells["target"]]
-    columns = zip(
-        bare(pairs).points,
-        *(values.tolist() for values in (*heights.values(), _sigmas(either, "sigma"), _sigmas(either, "height_sigma"))),
-        _roles(either),
-        _texts(either, "district"),
-        map(_kind, _texts(either, "kind")),
-    )
+    details: dict[str, Sequence[Any]] = {
+        "source_height": heights["source"].tolist(),
+        "target_height": heights["target"].tolist(),
+        "sigma": _sigmas(either, "sigma").tolist(),
+        "height_sigma": _sigmas(either, "height_sigma").tolist(),
+        "role": _roles(either),
+        "district": _texts(either, "district"),
+        "kind": [_kind(text) for text in _texts(either, "kind")],
+    }
     points = tuple(
-        ControlPoint(point.name, point.source, point.target, *rest, origin=point.origin) for point, *rest in columns
-    )  # type: ignore[misc]
+        replace(point, **dict(zip(details, row))) for point, *row in zip(bare(pairs).points, *details.values())
+    )
     notes = [note for table in tables for note in table.notes]
     labels = {"source": tr("Source"), "target": tr("Target")}
     notes += [f"{labels[side]}: {pairs[side].describe()}" for side in SIDES if side in pairs]

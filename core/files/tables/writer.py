@@ -62,7 +62,7 @@ def write_extended(
 
 def write_records(output: Path, records: Sequence[dict[str, Any]]) -> None:
     """A table of our own making."""
-    rows = [
+    rows: list[list[Any]] = [
         list(records[0]),
         *(
             ["" if cell is None else cell if type(cell) is float else str(cell) for cell in record.values()]

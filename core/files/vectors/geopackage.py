@@ -24,6 +24,7 @@ from .sql import execute
 
 _ROWS_AT_ONCE = 4000
 _FIRST_CUSTOM_ID = 100_000
+_OUTWARD = np.array([-np.inf, -np.inf, np.inf, np.inf], dtype=np.float32)
 
 
 @contextmanager
@@ -58,11 +59,8 @@ class GeoPackageLayer(Layer):
             if most is None or self.count <= most or self.is_view:
                 rows = execute(self._database, "SELECT {} FROM {} LIMIT ?", names, [most or -1]).fetchall()
             else:
-                ends = (
-                    execute(self._database, f"SELECT {end}(rowid) FROM {{}}", [self.name]).fetchone()[0]
-                    for end in ("min", "max")
-                )  # nosec B608
-                starts = np.linspace(*ends, most).astype(int).tolist()
+                low, high = execute(self._database, "SELECT min(rowid), max(rowid) FROM {}", [self.name]).fetchone()
+                starts = np.linspace(low, high, most).astype(int).tolist()
                 query = "SELECT {} FROM {} WHERE rowid >= ? LIMIT 1"
                 rows = [execute(self._database, query, names, [start]).fetchone() or (None,) for start in starts]
         return read_blobs([row[0] for row in rows], range(1, len(rows) + 1)).rings()
@@ -131,7 +129,10 @@ class GeoPackage(Dataset):
         self._rasters = [name for name, kind in contents if kind in ("tiles", "2d-gridded-coverage")]
         query = "SELECT table_name, column_name, srs_id FROM gpkg_geometry_columns ORDER BY rowid"
         rows = self._database.execute(query).fetchall() if "gpkg_geometry_columns" in kinds else []
-        self.layers = [GeoPackageLayer(self._database, *row, kinds.get(row[0].lower()) == "view") for row in rows]  # type: ignore[call-arg, misc]
+        self.layers = [
+            GeoPackageLayer(self._database, name, column, srs_id, kinds.get(name.lower()) == "view")
+            for name, column, srs_id in rows
+        ]
         if not self.layers:
             raise NoCoordinatesError(tr("It holds no vector layer. Choose another file."))
 
@@ -149,7 +150,7 @@ def _rewrite_layer(copy: sqlite3.Connection, layer: GeoPackageLayer, rewrite: Re
         execute(copy, "UPDATE {} SET {} = ? WHERE rowid = ?", names, many=zip(moved, numbers))
         ids[first : first + len(own)] = numbers
         # The index holds single precision, so its boxes are rounded outward.
-        boxes[first : first + len(own)] = np.nextafter(own.astype(np.float32), np.float32([-1, -1, 1, 1]) * np.inf)
+        boxes[first : first + len(own)] = np.nextafter(own.astype(np.float32), _OUTWARD)
         filled = own[~np.isnan(own[:, 0])]
         extents += [enclosing(filled)] if len(filled) else []
         after = numbers[-1] + 1

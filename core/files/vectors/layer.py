@@ -41,12 +41,15 @@ class NoCoordinatesError(KoreanDatumError):
 
 
 @contextmanager
-def naming_feature(numbers: Sequence[Any] | np.ndarray, counts: Sequence[int] | np.ndarray) -> Iterator[None]:
-    """For an array made of runs of `counts` points, each from the feature in `numbers`."""
+def naming_feature(
+    numbers: Sequence[Any] | np.ndarray, counts: np.ndarray, owners: np.ndarray | None = None
+) -> Iterator[None]:
+    """For an array made of runs of `counts` points, each from the feature `numbers[run]`, or `numbers[owners[run]]`."""
     try:
         yield
     except VertexError as error:
-        number = numbers[int(np.searchsorted(np.cumsum(counts), error.index, side="right"))]
+        run = int(np.searchsorted(np.cumsum(counts), error.index, side="right"))
+        number = numbers[run if owners is None else int(owners[run])]
         raise KoreanDatumError(tr("Feature {number}: {cause}", number=number, cause=error)) from None
 
 

@@ -70,7 +70,7 @@ def _refit(
             }
         )
         buffer = bytearray().join(blobs)
-        nodes = np.frombuffer(buffer, layout)
+        nodes: np.ndarray = np.frombuffer(buffer, layout)
         live = np.arange(capacity) < nodes["count"][:, None]
         children = nodes["cells"]["id"][live].astype(np.int64)
         if depth:

@@ -47,7 +47,7 @@ class Geometries:
         result = np.full((len(self.ends), 4), np.nan)
         if len(self.counts):
             self._swap_bytes()
-            with naming_feature(np.asarray(self.numbers)[self.owners], self.counts):
+            with naming_feature(self.numbers, self.counts, self.owners):
                 east, north = self._runs.move(move)
             self._swap_bytes()
             owners, first = np.unique(self.owners, return_index=True)

@@ -1,0 +1,70 @@
+import numpy as np
+import pytest
+from pyproj import Transformer
+
+from support import assert_only_moved, gap, read_layer, vertices, write_layer
+
+pytestmark = pytest.mark.gdal
+BLOCKS = """0 BLOCK 2 MARK 10 0 20 0 0 LINE 8 0 10 -1 20 0 11 1 21 2 0 ENDBLK
+0 BLOCK 2 PLACED 10 0 20 0 0 LINE 8 0 10 198000 20 451000 11 198010 21 451005 0 ENDBLK"""
+ENTITIES = """0 TEXT 8 지번 10 198000 20 451000 30 12.5 40 2 1 산12-3
+0 LINE 8 경계 10 198000 20 451000 30 5 11 198100 21 451050 31 6
+0 LWPOLYLINE 8 등고선 90 2 38 45 10 198000 20 451000 10 198020 20 451030
+0 LWPOLYLINE 8 mirrored 90 2 10 -198000 20 451000 10 -198020 20 451030 210 0 220 0 230 -1
+0 POLYLINE 8 a 66 1 10 0 20 0 70 8 0 VERTEX 10 198000 20 451000 30 1 70 32 0 VERTEX 10 198050 20 451000 30 2 70 32 0 SEQEND
+0 ARC 8 a 10 198000 20 451000 40 30 50 10 51 80
+0 ELLIPSE 8 a 10 198000 20 451000 30 0 11 20 21 5 31 0 40 0.5 41 0 42 3
+0 INSERT 8 a 2 MARK 10 198040 20 451040
+0 INSERT 8 a 2 PLACED 10 0 20 0
+0 HATCH 8 a 10 0 20 0 2 SOLID 70 1 71 0 91 1 92 2 72 0 73 1 93 3 10 198000 20 451000 10 198010 20 451000 10 198000 20 451010 97 0 75 0"""
+
+
+def drawing(path, entities=ENTITIES):
+    header = "0 SECTION 2 HEADER 9 $ACADVER 1 AC1015 9 $DWGCODEPAGE 3 ANSI_949 0 ENDSEC"
+    text = f"{header} 0 SECTION 2 BLOCKS {BLOCKS} 0 ENDSEC 0 SECTION 2 ENTITIES {entities} 0 ENDSEC 0 EOF"
+    path.write_bytes("\r\n".join([*text.split(), ""]).encode("cp949"))
+    return path
+
+
+def test_what_gdal_draws_moves_with_the_conversion_even_where_the_grid_turns(command, tmp_path):
+    source = drawing(tmp_path / "a.dxf")
+    command("convert", source, "-o", tmp_path / "b.dxf", "--from", 5174, "--to", 5187)
+    before, after = read_layer(source), read_layer(tmp_path / "b.dxf")
+    assert [attributes for _, attributes in after] == [attributes for _, attributes in before]
+    assert (after[0][1]["Layer"], after[0][1]["Text"], len(after)) == ("지번", "산12-3", 10)
+    for (old, _), (new, _) in zip(before, after):
+        old, new = vertices(old), vertices(new)
+        assert (
+            gap(
+                new[:, :2].T,
+                Transformer.from_crs(5174, 5187, always_xy=True).transform(old[:, 0].tolist(), old[:, 1].tolist()),
+            )
+            < 0.001
+        )
+        assert np.array_equal(new[:, 2], old[:, 2])
+    assert command("identify", tmp_path / "b.dxf").system == "EPSG:5187"
+
+
+def test_what_cannot_be_moved_is_named(command, tmp_path):
+    source = drawing(tmp_path / "a.dxf", ENTITIES + " 0 3DSOLID 8 a")
+    assert "3DSOLID (1)" in command("convert", source, "-o", tmp_path / "b.dxf", "--from", 5174).stderr
+
+
+def test_into_a_geopackage_layers_text_and_heights_survive(command, tmp_path):
+    result = command("convert", drawing(tmp_path / "a.dxf"), "-o", tmp_path / "b.gpkg", "--from", 5174)
+    geometry, attributes = read_layer(tmp_path / "b.gpkg")[0]
+    assert (attributes["Layer"], attributes["Text"], geometry.GetZ()) == ("지번", "산12-3", 12.5)
+    assert "Blocks are exploded" in result.stderr
+    assert len(command("convert", tmp_path / "a.dxf", "-o", tmp_path / "c.shp", "--from", 5174).outputs) == 3
+    assert (
+        "renamed or dropped"
+        in command(
+            "convert", write_layer(tmp_path / "l.gpkg", ["POINT (198000 451000)"]), "-o", tmp_path / "l.dxf"
+        ).stderr
+    )
+
+
+def test_a_real_drawing(command, samples, tmp_path):
+    source = samples / "layers" / "topo_dxf" / "7111_7114.dxf"
+    command("convert", source, "-o", tmp_path / "b.dxf", "--from", 5174, "--to", 5186)
+    assert_only_moved(read_layer(source), read_layer(tmp_path / "b.dxf"))

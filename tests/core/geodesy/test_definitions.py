@@ -1,0 +1,149 @@
+import csv
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pyproj import CRS, Transformer
+
+from korean_datum.core import KoreanDatumError, conversion
+from korean_datum.core.files.encodings import decode
+from korean_datum.core.geodesy.angles import format_dms, parse_angle
+from korean_datum.core.geodesy.catalogue import CATALOGUE
+from korean_datum.core.geodesy.definitions import read_definition, read_system
+from korean_datum.core.geodesy.wkt_writer import to_wkt
+from support import PRJ_5174, gap
+
+REGISTERED = [system for system in CATALOGUE.values() if system.epsg]
+
+
+@pytest.mark.parametrize("flavour", ["WKT1_ESRI", "WKT1_GDAL", "WKT2_2019", "WKT2_2015"])
+def test_projs_definitions_are_recognised(flavour):
+    assert [read_system(CRS(system.id).to_wkt(flavour)).id for system in REGISTERED] == [
+        system.id for system in REGISTERED
+    ]
+
+
+@pytest.mark.parametrize("esri", [True, False])
+def test_our_definitions_are_read_back_by_us_and_by_proj(esri):
+    assert [read_system(to_wkt(system, esri=esri)).id for system in CATALOGUE.values()] == list(CATALOGUE)
+    assert [CRS(to_wkt(system, esri=esri)).to_epsg() for system in REGISTERED] == [system.epsg for system in REGISTERED]
+
+
+def test_every_real_prj_is_read_as_expected(samples):
+    with open(samples / "prj" / "expected.tsv") as stream:
+        rows = list(csv.DictReader(stream, delimiter="\t"))
+    assert len(rows) == 29
+    for row in rows:
+        system = read_system(decode((samples / "prj" / row["file"]).read_bytes()))
+        assert system.id == row["system"], row["file"]
+        moved = conversion(system.id, 5186).forward(float(row["easting"]), float(row["northing"]))
+        assert gap(moved, (row["easting_5186"], row["northing_5186"])) < 0.001
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        PRJ_5174[:-1] + ',AUTHORITY["EPSG",2097]]',
+        PRJ_5174.replace("D_Korean_Datum_1985", "D_Bessel_1841"),
+        PRJ_5174.replace("PARAMETER", "PARAMETE R").replace("500000", "50 0000").replace(",", ",\r\n"),
+        PRJ_5174 + ',VERTCS["Incheon",VDATUM["Incheon"],UNIT["Meter",1.0]]',
+        "+proj=tmerc +lat_0=38 +lon_0=127.0028902777778 +k=1 +x_0=200000 +y_0=500000 +ellps=bessel +units=m +no_defs",
+        "보정된 중부원점",
+        "epsg:5174",
+        "urn:ogc:def:crs:EPSG::5174",
+    ],
+)
+def test_numbers_decide_rather_than_names_or_codes(text):
+    assert read_system(text).id == "EPSG:5174"
+
+
+def test_a_rounded_meridian_is_used_as_given_with_a_note():
+    definition = read_definition(PRJ_5174.replace("127.002890277778", "127.00289"))
+    assert definition.system.epsg is None
+    assert "EPSG:5174" in definition.notes[0]
+
+
+def test_a_custom_zone_in_feet_agrees_with_proj():
+    text = "+proj=tmerc +lat_0=36 +lon_0=128.25 +k=0.9998 +x_0=300000 +y_0=400000 +ellps=GRS80 +to_meter=0.3048"
+    expected = Transformer.from_crs(4737, text, always_xy=True).transform(127, 37)
+    for spelling in (text, CRS(text).to_wkt(), CRS(text).to_wkt("WKT1_GDAL"), read_system(text).id):
+        assert gap(conversion(4737, spelling).forward(127, 37), expected) < 1e-5
+
+
+def test_a_bound_crs_gives_its_shift():
+    text = CRS("+proj=longlat +ellps=bessel +towgs84=-115.8,474.99,674.11,1.16,-2.31,-1.63,6.43").to_wkt()
+    shift = read_definition(text).declared_shift
+    assert gap([*shift.rotation_in("position-vector"), shift.scale_ppm], [1.16, -2.31, -1.63, 6.43]) < 1e-6
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("중부원점", "EPSG:5186.*EPSG:5174"),
+        ("EPSG:3857", "inside QGIS"),
+        (CRS(3857).to_wkt(), "inside QGIS"),
+        (CRS(4978).to_wkt(), "inside QGIS"),
+        ("nonsense", "not a known"),
+        (PRJ_5174[:200], "damaged"),
+        ("A[" * 5000, "damaged"),
+    ],
+    ids=range(7),
+)
+def test_what_cannot_be_read_says_why(text, cause):
+    with pytest.raises(KoreanDatumError, match=cause):
+        read_system(text)
+
+
+@given(
+    st.sampled_from([PRJ_5174, CRS(5186).to_wkt(), "+proj=utm +zone=52 +a=6378137 +b=6356752.3 +towgs84=1,2,3"]),
+    st.data(),
+)
+def test_a_damaged_definition_gives_a_system_or_our_error(text, data):
+    start = data.draw(st.integers(0, len(text)))
+    text = (
+        text[:start]
+        + data.draw(st.text('[](),"=+-. 0e9nai', max_size=6))
+        + text[start + data.draw(st.integers(0, 30)) :]
+    )
+    try:
+        outcome = read_system(text).id
+    except KoreanDatumError as error:
+        outcome = str(error)
+    assert outcome
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "37-33-18.8",
+        "37 33 18.8",
+        "37°33′18.8″",
+        "37도 33분 18.8초",
+        "37°33'18.8\"N",
+        "N 37 33 18.8",
+        "북위 37도33분18.8초",
+        "37:33:18.8",
+        "37d33m18.8s",
+        "37˚ 33’ 18.8”",
+        "３７ ３３ １８.８",
+        "37°33'18.8''",
+    ],
+)
+def test_dms_in_its_usual_spellings(text):
+    assert parse_angle(text) == pytest.approx(37 + 33 / 60 + 18.8 / 3600, abs=1e-12)
+
+
+@pytest.mark.parametrize("text", ["37 60 00", "37 33 60", "37.5 33", "2018-02-21", "abc", "37 33 18 4"])
+def test_what_is_no_angle_is_not_read_as_one(text):
+    assert parse_angle(text) is None
+
+
+@given(st.floats(-180, 180))
+def test_dms_round_trips(angle):
+    assert parse_angle(format_dms(angle)) == pytest.approx(angle, abs=2e-9)
+
+
+@given(st.text("0123456789 .-°'\"도분초NSEWdms:²", max_size=20))
+def test_any_text_is_an_angle_or_none(text):
+    angle = parse_angle(text)
+    assert angle is None or abs(angle) <= 360

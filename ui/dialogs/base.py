@@ -1,0 +1,225 @@
+"""What the dialogs share: a scrolling form, a summary, background work, remembered settings and help."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from qgis.PyQt.QtCore import QEvent, QSize, Qt, QTimer
+from qgis.PyQt.QtWidgets import (
+    QApplication,
+    QDialog,
+    QDialogButtonBox,
+    QFrame,
+    QMessageBox,
+    QProgressBar,
+    QPushButton,
+    QScrollArea,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ...core.errors import KoreanDatumError
+from ...core.files.outputs import check_output, family
+from ...core.language import tr
+from ...core.progress import Progress
+from ..assets import icon
+from .settings import Memory
+from .tasks import Task
+from .widgets import Form, Notes, button, row
+
+Opener = Callable[[str], Any]
+HELP = "help.HelpDialog"
+
+
+class Scroller(QScrollArea):
+    """As tall as its content where there is room, and scrolling where there is not."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setWidgetResizable(True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setWidget(QWidget())
+        self.form = Form(self.widget())
+        self.widget().installEventFilter(self)
+
+    def sizeHint(self) -> QSize:
+        return self.widget().sizeHint() + QSize(0, 2)
+
+    def eventFilter(self, watched: Any, event: Any) -> bool:
+        if event.type() == QEvent.Type.LayoutRequest:  # a row has appeared or gone
+            self.updateGeometry()
+        return bool(super().eventFilter(watched, event))
+
+
+class ToolDialog(QDialog):
+    """Subclasses fill `body`, then call `finish_layout`. `refresh` runs shortly after any change."""
+
+    def __init__(self, iface: Any, opener: Opener, name: str, title: str, page: str) -> None:
+        super().__init__(iface.mainWindow())
+        self.iface, self.opener, self.memory, self._page = iface, opener, Memory(name), page
+        self.setObjectName(f"KoreanDatum_{name}")
+        self.setWindowTitle(title)
+        self.setWindowIcon(icon(name))
+        self.body = QVBoxLayout(self)
+        self.task: Task | None = None
+        self._run: QPushButton | None = None
+        self._timer = QTimer(self)
+        self._timer.setSingleShot(True)
+        self._timer.timeout.connect(self._refresh)
+
+    def add_form(self) -> Form:
+        scroller = Scroller()
+        scroller.form.setContentsMargins(0, 0, 0, 0)
+        self.body.addWidget(scroller)
+        return scroller.form
+
+    def finish_layout(self, run: QPushButton, size: QSize, stretch: int = 1) -> None:
+        self.notes = Notes()
+        self.notes.setToolTip(tr("What will be done, or what was done"))
+        self._bar = QProgressBar()
+        self._working = row(
+            self._bar, button(tr("Cancel"), tr("Stop the work; nothing half-written stays behind"), self.cancel)
+        )
+        self._working.hide()
+        buttons, self._run = QDialogButtonBox(), run
+        buttons.addButton(
+            button(tr("Help"), tr("Open the manual"), lambda: self.opener(HELP).open_page(self._page)),
+            QDialogButtonBox.ButtonRole.HelpRole,
+        )
+        buttons.addButton(run, QDialogButtonBox.ButtonRole.AcceptRole)
+        buttons.addButton(
+            button(tr("Close"), tr("Close this window"), self.close), QDialogButtonBox.ButtonRole.RejectRole
+        )
+        self.body.addWidget(self.notes, stretch)
+        self.body.addWidget(self._working)
+        self.body.addWidget(buttons)
+        order_tabs(self)
+        self.resize(size.boundedTo(QApplication.primaryScreen().availableSize() * 0.92))
+        if geometry := self.memory.read("geometry"):
+            self.restoreGeometry(geometry)
+
+    def refresh(self) -> None:
+        """Say what running would do."""
+
+    def changed(self, *_: Any) -> None:
+        self._timer.start(120)
+
+    @contextmanager
+    def explaining(self) -> Iterator[None]:
+        try:
+            yield
+        except KoreanDatumError as error:
+            self.notes.refuse(error)
+
+    def start(self, work: Callable[[Progress], Any], done: Callable[[Any], object]) -> None:
+        """In place of any work that is still going on."""
+
+        def finish(result: Any, error: KoreanDatumError | None) -> None:
+            self._set_task(None)
+            with self.explaining():
+                if error:
+                    raise error
+                done(result)
+
+        self.memory.save()
+        self._timer.stop()
+        self.abandon()
+        task = Task(self.windowTitle(), work, finish)
+        task.progressChanged.connect(self._show_progress)
+        self._set_task(task)
+        task.start()
+
+    def cancel(self) -> None:
+        if self.task:
+            self.task.cancel()
+
+    def abandon(self) -> None:
+        if self.task:
+            self.task.abandon()
+        self._set_task(None)
+
+    def may_write(self, output: Path, inputs: list[Path]) -> bool:
+        """Asks before replacing a file. After a yes, pass `overwrite` to the job."""
+        if not output.is_absolute():
+            raise KoreanDatumError(
+                tr("{path}: Give the whole path, or choose the place with the … button.", path=output)
+            )
+        check_output(output, inputs, overwrite=True)
+        if not family(output):
+            return True
+        question = QMessageBox(
+            QMessageBox.Icon.Question, self.windowTitle(), tr("{path} exists. Replace it?", path=output), parent=self
+        )
+        question.setTextFormat(Qt.TextFormat.PlainText)
+        replace = question.addButton(tr("Replace"), QMessageBox.ButtonRole.DestructiveRole)
+        question.setDefaultButton(question.addButton(tr("Cancel"), QMessageBox.ButtonRole.RejectRole))
+        question.exec()
+        return question.clickedButton() is replace
+
+    def showEvent(self, event: Any) -> None:
+        super().showEvent(event)
+        self.changed()
+
+    def hideEvent(self, event: Any) -> None:
+        self.memory.save()
+        self.memory.write("geometry", self.saveGeometry())
+        if not event.spontaneous():  # as it is when QGIS is only minimised
+            self.leave_map()
+        super().hideEvent(event)
+
+    def leave_map(self) -> None:
+        """Take away whatever was drawn on the map."""
+
+    def dispose(self) -> None:
+        self._timer.stop()
+        if task := self.task:
+            self.abandon()
+            task.waitForFinished(10_000)  # so that it has cleaned up before its code is unloaded
+        self.close()
+        self.leave_map()
+        self.setParent(None)
+        self.deleteLater()
+
+    def _refresh(self) -> None:
+        if self.isVisible():
+            with self.explaining():
+                self.refresh()
+
+    def _show_progress(self, percent: float) -> None:
+        self._bar.setValue(int(percent))
+
+    def _set_task(self, task: Task | None) -> None:
+        self.task = task
+        self._bar.setValue(0)
+        self._working.setVisible(task is not None)
+        if self._run:
+            self._run.setEnabled(task is None)
+
+
+def order_tabs(window: QWidget) -> None:
+    """Tab follows the layout, rather than the order in which the widgets happened to be made."""
+
+    def in_layout(holder: Any) -> Iterator[QWidget]:
+        for item in (holder.itemAt(index) for index in range(holder.count())):
+            yield from in_widget(item.widget()) if item.widget() else in_layout(item.layout()) if item.layout() else ()
+
+    def in_widget(widget: Any) -> Iterator[QWidget]:
+        if isinstance(widget, QScrollArea):
+            yield from in_widget(widget.widget())
+        elif isinstance(widget, QTabWidget):
+            yield widget.tabBar()
+            for index in range(widget.count()):
+                yield from in_widget(widget.widget(index))
+        elif widget.layout():
+            yield from in_layout(widget.layout())
+        elif widget.focusPolicy() != Qt.FocusPolicy.NoFocus:
+            yield widget
+
+    ordered = list(in_widget(window))
+    for first, second in zip(ordered, ordered[1:]):
+        QWidget.setTabOrder(first, second)

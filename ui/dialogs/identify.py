@@ -1,0 +1,164 @@
+"""Identify a coordinate system."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import QSize
+from qgis.PyQt.QtWidgets import QAbstractItemView, QLineEdit
+
+from ...core.errors import KoreanDatumError
+from ...core.geodesy.catalogue import CATALOGUE
+from ...core.jobs.candidates import Candidate
+from ...core.jobs.identify import Evidence, Identification, Known, identify, identify_file, parse_known_point
+from ...core.jobs.request import TableOptions
+from ...core.language import tr
+from ...core.progress import Progress
+from ..assets import data_files
+from ..layers.crs import crs_of
+from ..layers.snapshot import Snapshot
+from .base import Opener, ToolDialog
+from .overlay import Overlay
+from .system_box import SystemBox
+from .widgets import button, file_box, fill, layer_box, list_table, path_of, row
+
+
+class IdentifyDialog(ToolDialog):
+    def __init__(self, iface: Any, opener: Opener) -> None:
+        super().__init__(iface, opener, "identify", tr("Identify a coordinate system"), "which-system")
+        self.overlay = Overlay(iface.mapCanvas())
+        self.found: Identification | None = None
+        self._asker: Callable[[str], None] | None = None
+        self._columns = TableOptions()
+        form = self.add_form()
+        self.layer = form.add(
+            tr("Layer"), layer_box(optional=True), tr("The layer whose system is unknown or doubtful")
+        )
+        self.file = form.add(
+            tr("…or a file"), file_box(data_files()), tr("A table or layer file that is not in the project")
+        )
+        self.reference, self.reference_system = layer_box(optional=True), SystemBox({"": tr("Read from the layer")})
+        form.add(
+            tr("Reference layer"),
+            row(self.reference, self.reference_system),
+            tr("The same features in a system that is certain; it decides between near candidates"),
+        )
+        self.known = form.add(
+            tr("Known point"),
+            QLineEdit(),
+            tr("One point's two coordinates as in the data, then its true longitude and latitude"),
+        )
+        self.known.setPlaceholderText("198000, 451000, 126.97815, 37.56128")
+        self.candidates = list_table(
+            [tr("System"), tr("Evidence")], tr("Select a row to see on the map where it puts the data")
+        )
+        self.candidates.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.body.addWidget(self.candidates, 1)
+        self.assign_button = button(
+            tr("Assign the selected system"),
+            tr("Set it as the layer's CRS in this project; the file is not changed"),
+            self.assign,
+        )
+        self.finish_layout(self.assign_button, QSize(820, 560), stretch=0)
+        self.memory.keep(reference_system=self.reference_system)
+        if isinstance(iface.activeLayer(), QgsVectorLayer):
+            self.layer.setLayer(iface.activeLayer())
+        self.layer.layerChanged.connect(lambda layer: layer and self.file.setFilePath(""))
+        self.file.fileChanged.connect(lambda path: path and self.layer.setLayer(None))
+        for signal in (self.layer.layerChanged, self.file.fileChanged):
+            signal.connect(self._forget_asker)
+        for signal in (self.reference.layerChanged, self.reference_system.changed, self.known.editingFinished):
+            signal.connect(self.changed)
+        self.candidates.itemSelectionChanged.connect(self._preview)
+
+    def look_at(
+        self, subject: QgsVectorLayer | Path | None, asker: Callable[[str], None], columns: TableOptions | None = None
+    ) -> None:
+        """For another dialog, which receives the system that the user assigns."""
+        if isinstance(subject, Path):
+            self.file.setFilePath(str(subject))
+        else:
+            self.layer.setLayer(subject)
+        self._asker, self._columns = asker, columns or TableOptions()
+        self.changed()
+
+    def refresh(self) -> None:
+        self.found = None
+        fill(self.candidates, [])
+        path, layer, reference = path_of(self.file), self.layer.currentLayer(), self.reference.currentLayer()
+        if not (path or layer):
+            self.notes.tell(lines=[tr("Choose a layer or a file.")])
+            return
+        subject, known = Snapshot(layer) if layer else None, Snapshot(reference) if reference else None
+        point, reference_crs, columns = (
+            parse_known_point(self.known.text()),
+            self.reference_system.text(),
+            self._columns,
+        )
+
+        def work(progress: Progress) -> Identification:
+            evidence = Evidence(Known.of(known, reference_crs) if known else None, point)
+            if subject:
+                return identify(subject.sample, subject.crs_text, evidence, progress)
+            return identify_file(path or Path(), evidence, None, columns, progress)
+
+        self.start(work, self._show)
+
+    def assign(self) -> None:
+        with self.explaining():
+            chosen, layer = self._chosen(), self.layer.currentLayer()
+            if chosen is None:
+                raise KoreanDatumError(tr("Select one of the candidates first."))
+            if chosen.swapped and layer:
+                raise KoreanDatumError(
+                    tr(
+                        "No CRS mends swapped axes. Run QGIS's 'Swap X and Y coordinates' on the layer, then identify the result."
+                    )
+                )
+            if layer:
+                layer.setCrs(crs_of(chosen.system))
+                layer.triggerRepaint()
+            if self._asker:
+                self._asker(chosen.system.id)
+            elif not layer:
+                raise KoreanDatumError(
+                    tr(
+                        "A file is never changed. Choose {system} as the source when you convert it.",
+                        system=chosen.system.id,
+                    )
+                )
+            self.notes.tell(
+                tr("{system} is assigned. The file itself is unchanged.", system=chosen.system.label), level="good"
+            )
+
+    def leave_map(self) -> None:
+        self.overlay.clear()
+
+    def _forget_asker(self) -> None:
+        self._asker, self._columns = None, TableOptions()
+        self.changed()
+
+    def _show(self, found: Identification) -> None:
+        self.found = found
+        fill(self.candidates, [[each.system.label, each.reason] for each in found.candidates])
+        self.notes.tell(found.verdict, found.notes, found.warnings, "good" if found.winner else "doubtful")
+        if found.winner:
+            self.candidates.selectRow(found.candidates.index(found.winner))
+
+    def _chosen(self) -> Candidate | None:
+        rows = self.candidates.selectionModel().selectedRows()
+        return self.found.candidates[rows[0].row()] if self.found and rows else None
+
+    def _preview(self) -> None:
+        self.overlay.clear()
+        if self.found and (chosen := self._chosen()):
+            canvas = self.overlay.canvas
+            if not canvas.mapSettings().destinationCrs().isValid():  # without one, every candidate would draw alike
+                QgsProject.instance().setCrs(crs_of(CATALOGUE["EPSG:5179"]))
+            places = np.column_stack(chosen.locate(self.found.sample))
+            self.overlay.points(places[np.isfinite(places).all(axis=1)].tolist(), CATALOGUE["EPSG:4326"], size=3)
+            self.overlay.zoom()

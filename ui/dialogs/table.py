@@ -1,0 +1,110 @@
+"""Convert a table."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from qgis.core import QgsProject
+from qgis.gui import QgsFileWidget
+from qgis.PyQt.QtCore import QSize
+from qgis.PyQt.QtWidgets import QLineEdit
+
+from ...core.errors import KoreanDatumError
+from ...core.files.suffixes import GDAL_DRIVERS, TABLE_OUTPUTS
+from ...core.files.tables.reader import read_table
+from ...core.files.tables.table import Table
+from ...core.jobs.convert import FileResult, convert_file
+from ...core.jobs.convert_table import plan_table
+from ...core.jobs.request import Request, TableOptions
+from ...core.language import tr
+from ..assets import each_of, table_files
+from ..layers.results import written_layers
+from .base import Opener, ToolDialog
+from .route_rows import add_loss, add_route
+from .system_box import SystemBox
+from .widgets import button, choice_box, file_box, path_of, row
+
+
+class TableDialog(ToolDialog):
+    def __init__(self, iface: Any, opener: Opener) -> None:
+        super().__init__(iface, opener, "table", tr("Convert a table"), "converting")
+        self._table: Table | None = None
+        form = self.add_form()
+        self.file = form.add(
+            tr("Table"), file_box(table_files()), tr("A CSV, TSV, TXT or Excel file; it is never changed")
+        )
+        self.sheet = form.add(tr("Sheet"), QLineEdit(), tr("Needed only where several sheets hold coordinates"))
+        self.east, self.north = choice_box({"": tr("Detect")}), choice_box({"": tr("Detect")})
+        columns = row(tr("East or longitude"), self.east, tr("North or latitude"), self.north)
+        form.add(tr("Columns"), columns, tr("In Korean surveying X is north, but in many tables it is east"))
+        self.source = SystemBox({"": tr("Not known: choose it")})
+        self.target, self.transformation = add_route(form, self.source, self._identify)
+        output = file_box(each_of([".xlsx", *TABLE_OUTPUTS[:2], *GDAL_DRIVERS]), QgsFileWidget.StorageMode.SaveFile)
+        self.output = form.add(tr("Output"), output, tr("A table, or a layer format for a point layer"))
+        self.allow_loss = add_loss(form)
+        self.finish_layout(
+            button(tr("Convert"), tr("Write the table again with the converted coordinates added"), self.run),
+            QSize(660, 540),
+        )
+        self.memory.keep(target=self.target)
+        self.transformation.remember_in(self.memory)
+        self.file.fileChanged.connect(self._read)
+        self.sheet.editingFinished.connect(lambda: self._read() if self.sheet.isModified() else None)
+        for signal in (
+            self.east.activated,
+            self.north.activated,
+            self.source.changed,
+            self.target.changed,
+            self.transformation.changed,
+        ):
+            signal.connect(self.changed)
+
+    def refresh(self) -> None:
+        if not path_of(self.file):
+            self.notes.tell(lines=[tr("Choose a table.")])
+        elif self._table and not self.task:
+            plan = plan_table(self._table, self._request())[1]
+            self.notes.tell(plan.conversion.describe(), plan.notes, plan.warnings)
+
+    def run(self) -> None:
+        with self.explaining():
+            path, output, request = path_of(self.file), path_of(self.output), replace(self._request(), overwrite=True)
+            if path is None or output is None:
+                raise KoreanDatumError(tr("Choose the input and the output."))
+            if self.may_write(output, [path]):
+                self.start(lambda progress: convert_file(path, output, request, progress), self._done)
+
+    def _done(self, result: FileResult) -> None:
+        QgsProject.instance().addMapLayers(
+            written_layers([path for path in result.outputs if path.suffix.lower() in GDAL_DRIVERS])
+        )
+        self.notes.tell(tr("Done."), result.lines, result.warnings, "good")
+
+    def _read(self) -> None:
+        self._table = None
+        self.sheet.setModified(False)
+        path, sheet = path_of(self.file), self._options().sheet
+        if path and path.is_file():
+            self.start(lambda progress: read_table(path, sheet, None, progress), self._show_table)
+
+    def _show_table(self, table: Table) -> None:
+        self._table = table
+        for box in (self.east, self.north):
+            box.clear()
+            box.addItem(tr("Detect"), "")
+            for number, title in enumerate(table.titles, 1):
+                box.addItem(title, title if table.titles.count(title) == 1 else str(number))
+        self.refresh()
+
+    def _options(self) -> TableOptions:
+        return TableOptions(
+            self.east.currentData() or None, self.north.currentData() or None, sheet=self.sheet.text().strip() or None
+        )
+
+    def _request(self) -> Request:
+        request = self.transformation.request(self.source.text(), self.target.text())
+        return replace(request, table=self._options(), allow_loss=self.allow_loss.isChecked())
+
+    def _identify(self) -> None:
+        self.opener("identify.IdentifyDialog").look_at(path_of(self.file), self.source.setText, self._options())

@@ -1,0 +1,130 @@
+"""Algorithms that convert."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    QgsProcessingOutputFile,
+    QgsProcessingOutputNumber,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterFolderDestination,
+)
+
+from ...core.errors import KoreanDatumError
+from ...core.files.suffixes import BATCH_FORMATS, GDAL_DRIVERS, TABLE_OUTPUTS
+from ...core.language import deferred, tr
+from ..assets import each_of, table_files
+from . import parameters
+from .algorithm import Algorithm
+
+if TYPE_CHECKING:
+    from .run import Run
+
+
+class ConvertLayer(Algorithm):
+    identifier, section, picture, page = "convertlayer", "convert", "convert", "converting"
+    title = deferred("Convert a layer")
+    summary = deferred(
+        "Converts a vector layer between Korean coordinate systems, and changes nothing but its coordinates.\n"
+        "Leave the source blank to read it from the layer by its numbers, which also works for .prj files that QGIS "
+        "misreads. Between the old and the world datum the national transformation applies, good to about 1 m; a "
+        "model fitted to control points reaches centimetres.\n"
+        "The log says what was applied, how far the data moved, and how accurate that is."
+    )
+
+    def define(self) -> None:
+        self.add_layer("INPUT", tr("Layer"))
+        parameters.add_transformation(self, tr("Source (blank: read from the layer)"))
+        parameters.add_loss(self)
+        self.add_overwrite()
+        self.add_sink("OUTPUT", tr("Converted"), optional=False)
+
+    def work(self, run: Run) -> dict[str, Any]:
+        from ..layers.converting import convert_to_file, convert_to_sink
+        from ..layers.styles import copy_style
+        from .options import request_of
+
+        layer, request = run.layers["INPUT"], request_of(run)
+        if output := run.layer_file("OUTPUT"):
+            result = convert_to_file(layer, output, request, run.progress)
+        else:
+            result = convert_to_sink(
+                layer, request, lambda system: run.sink("OUTPUT", layer.fields, layer.wkb_type, system), run.progress
+            )
+        run.tell(result.lines, result.warnings)
+        style = run.styles["INPUT"]
+        run.on_load("OUTPUT", lambda converted: copy_style(style, converted))
+        return run.results
+
+
+class ConvertTable(Algorithm):
+    identifier, section, picture, page = "converttable", "convert", "table", "converting"
+    title = deferred("Convert a table")
+    summary = deferred(
+        "Converts the coordinates in a CSV, TSV, TXT or Excel table, into a table or a point layer.\n"
+        "Every row and cell is kept, and the new coordinates are added as columns. A row that cannot be converted "
+        "stays, with the reason in conversion_note. Whether X is north or east is decided from the values; where they "
+        "do not show it, name the columns."
+    )
+
+    def define(self) -> None:
+        self.add_file("INPUT", tr("Table"), table_files(), optional=False)
+        parameters.add_transformation(self, tr("Source"))
+        parameters.add_columns(self)
+        self.add_text("HEIGHT_COLUMN", tr("Column of ellipsoidal heights"), advanced=True)
+        parameters.add_loss(self)
+        self.add_overwrite()
+        self.add_destination("OUTPUT", tr("Converted"), each_of([*TABLE_OUTPUTS, *GDAL_DRIVERS]), optional=False)
+
+    def work(self, run: Run) -> dict[str, Any]:
+        from ...core.jobs.convert import convert_file
+        from .options import request_of
+
+        result = convert_file(run.path("INPUT") or Path(), run.file("OUTPUT"), request_of(run), run.progress)
+        run.tell(result.lines, result.warnings)
+        return run.results
+
+
+class BatchConvert(Algorithm):
+    identifier, section, picture, page = "batchconvert", "convert", "batch", "converting"
+    title = deferred("Convert a folder")
+    summary = deferred(
+        "Converts every layer and table in a folder and its subfolders into a mirrored tree, each from its own system.\n"
+        "One bad file does not stop the rest, though the run then ends as failed. A second run skips what is "
+        "finished. The log in the output folder lists each file's source, target, operation and warnings."
+    )
+
+    def define(self) -> None:
+        self.add(QgsProcessingParameterFile("INPUT", tr("Folder"), QgsProcessingParameterFile.Behavior.Folder))
+        parameters.add_transformation(self, tr("Source (blank: read from each file)"))
+        self.add_system("ASSUME", tr("Source of files that name none"))
+        self.add_choice("FORMAT", tr("Output format"), BATCH_FORMATS.values())
+        self.add_flag("DRY_RUN", tr("Dry run: write nothing"))
+        parameters.add_loss(self)
+        self.add_overwrite()
+        self.add(QgsProcessingParameterFolderDestination("OUTPUT", tr("Output folder")))
+        self.addOutput(QgsProcessingOutputNumber("CONVERTED", tr("Files converted")))
+        self.addOutput(QgsProcessingOutputFile("LOG", tr("Log")))
+
+    def work(self, run: Run) -> dict[str, Any]:
+        from dataclasses import replace
+
+        from ...core.jobs.batch import Batch, run_batch
+        from ...core.jobs.batch_log import CONVERTED, FAILED
+        from .options import request_of
+
+        batch = Batch(
+            [run.path("INPUT") or Path()],
+            run.file("OUTPUT") or Path(),
+            run.choice("FORMAT", BATCH_FORMATS) or None,
+            run.flag("DRY_RUN"),
+        )
+        result = run_batch(batch, replace(request_of(run), assume=run.system("ASSUME")), run.progress)
+        for entry in result.entries:
+            run.tell(*(([], [entry.line]) if entry.status == FAILED else ([entry.line], [])))
+        if result.counts[FAILED] or result.cancelled:
+            raise KoreanDatumError(result.summary)
+        run.tell([result.summary])
+        return {**run.results, "CONVERTED": result.counts[CONVERTED], "LOG": str(result.log or "")}

@@ -1,0 +1,88 @@
+"""Algorithms on control points."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProcessingOutputNumber
+
+from ...core.language import deferred, tr
+from ..assets import each_of
+from . import parameters
+from .algorithm import Algorithm
+
+if TYPE_CHECKING:
+    from .run import Run
+
+
+class Fit(Algorithm):
+    identifier, section, picture, page = "fit", "models", "fit", "fitting"
+    title = deferred("Fit a model to control points")
+    summary = deferred(
+        "Fits a plane, 7-parameter or 10-parameter transformation to points known in both systems, and reports its "
+        "parameters, residuals and likely blunders.\n"
+        "For cadastral accuracy, adjust the network first and krige the remaining distortion. The table's columns are "
+        "name, source_easting, source_northing, target_easting and target_northing, or their usual Korean titles."
+    )
+
+    def define(self) -> None:
+        parameters.add_control(self, tr("Control points"))
+        parameters.add_systems(self)
+        parameters.add_fit(self)
+        self.add_overwrite()
+        self.add_destination("OUTPUT", tr("Model"), each_of([".json"]), optional=False)
+        parameters.add_report(self)
+        parameters.add_fit_layers(self)
+        self.addOutput(QgsProcessingOutputNumber("EXPECTED_ERROR", tr("Expected error (m)")))
+
+    def work(self, run: Run) -> dict[str, Any]:
+        from ...core.files.reports.text import to_text
+        from ...core.jobs.fit import run_fit
+        from ...core.jobs.fit_report import fit_document
+        from .options import control_of, deliverables_of, fit_of, publish_fit
+
+        outputs = deliverables_of(run, model="OUTPUT", report="REPORT")
+        result = run_fit(
+            control_of(run, run.system("SOURCE", True), run.system("TARGET", True)), fit_of(run), run.progress
+        )
+        document = fit_document(result)
+        outputs.write(document, fit=result)
+        publish_fit(run, result)
+        run.tell([to_text(document), *result.control.notes], result.warnings)
+        return {**run.results, "EXPECTED_ERROR": result.model.expected_error}
+
+
+class AdjustNetwork(Algorithm):
+    identifier, section, picture, page = "adjustnetwork", "cadastre", "fit", "cadastre"
+    title = deferred("Adjust a control network")
+    summary = deferred(
+        "Adjusts registered control points in their old plane by trilateration, on measured baselines or on the "
+        "distances between their world coordinates.\n"
+        "It gives corrections, sigmas, error ellipses and distance residuals, and finds registered values that are out "
+        "of line. The adjusted table is ready for a fit."
+    )
+
+    def define(self) -> None:
+        parameters.add_control(self, tr("Control points"))
+        parameters.add_systems(self)
+        parameters.add_network(self, advanced=False)
+        self.add_overwrite()
+        self.add_destination("OUTPUT", tr("Adjusted coordinates"), each_of([".csv", ".xlsx"]), optional=False)
+        parameters.add_report(self)
+        self.add_sink("CORRECTIONS", tr("Corrections"))
+
+    def work(self, run: Run) -> dict[str, Any]:
+        from ...core.files.reports.text import to_text
+        from ...core.jobs.adjust import network_document, run_adjustment
+        from ...core.jobs.result_layers import correction_arrows
+        from .options import control_of, deliverables_of, network_of
+
+        outputs = deliverables_of(run, adjusted="OUTPUT", report="REPORT")
+        network, warnings = run_adjustment(
+            control_of(run, run.system("SOURCE", True), run.system("TARGET")), network_of(run), run.progress
+        )
+        document = network_document(network, warnings)
+        outputs.write(document, network=network)
+        run.publish("CORRECTIONS", lambda: correction_arrows(network))
+        run.tell([to_text(document)], warnings)
+        return run.results
