@@ -50,7 +50,7 @@ def write_parcels(random: np.random.Generator) -> None:
 
 def write_tables(random: np.random.Generator) -> None:
     lattice = np.stack(np.meshgrid(*[np.linspace(40, SIZE - 40, 8)] * 2), axis=-1).reshape(-1, 2)
-    east, north = (lattice + (WEST, SOUTH) + random.uniform(-40, 40, lattice.shape)).round(2).T
+    east, north = (np.add(lattice, (WEST, SOUTH)) + random.uniform(-40, 40, lattice.shape)).round(2).T
     new_east, new_north = surveyed(east, north) + random.normal(0, 0.004, (2, len(east)))
     lines = ["name,district,role,kind,source_easting,source_northing,target_easting,target_northing"]
     for index in range(len(east)):

@@ -10,6 +10,7 @@ import checkout
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ["KOREAN_DATUM_LANG"] = "en"
+pytest.register_assert_rewrite("support")
 checkout.register()
 settings.register_profile(
     "seeded",

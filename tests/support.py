@@ -102,7 +102,7 @@ def write_shapefile(path, features, prj=PRJ_5174, names=None, encoding="cp949", 
 
 def shapefile_features(path):
     """The vertices of each line or polygon, in the order of the file."""
-    data, position, features = path.read_bytes(), 100, []
+    data, position, features = memoryview(path.read_bytes()), 100, []
     while position < len(data):
         length = struct.unpack_from(">i", data, position + 4)[0] * 2
         parts, count = struct.unpack_from("<2i", data, position + 44) if length > 4 else (0, 0)

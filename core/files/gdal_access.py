@@ -25,14 +25,15 @@ class Session:
                 )
             ) from None
         self.path, self.gdal, self.ogr, self.osr = path, gdal, ogr, osr
-        self.failures: list[str] = []
-        self.warnings: list[str] = []
 
     def check(self, result: Any = True) -> Any:
-        """`result`, unless it is None or GDAL has reported a failure."""
-        if result is None or self.failures:
-            raise self.error(self.failures[0] if self.failures else tr("unknown format"))
+        """`result`, unless it is None or GDAL has reported a failure since `forget`."""
+        if result is None or self.gdal.GetLastErrorType() >= self.gdal.CE_Failure:
+            raise self.error(self.gdal.GetLastErrorMsg() or tr("unknown format"))
         return result
+
+    def forget(self) -> None:
+        self.gdal.ErrorReset()
 
     def error(self, cause: object) -> KoreanDatumError:
         return KoreanDatumError(
@@ -44,17 +45,14 @@ class Session:
             )
         )
 
-    def listen(self, level: int, _number: int, message: str) -> None:
-        if level >= self.gdal.CE_Warning and len(self.warnings) + len(self.failures) < 100:
-            (self.warnings if level == self.gdal.CE_Warning else self.failures).append(str(message))
-
 
 @contextmanager
 def gdal_session(path: Path, **settings: str) -> Iterator[Session]:
     """Works whether or not the host has turned GDAL's exceptions on. Handlers and settings are this thread's."""
     session = Session(path)
     warnings.filterwarnings("ignore", "Neither .*UseExceptions", FutureWarning)
-    session.gdal.PushErrorHandler(session.listen)
+    session.gdal.PushErrorHandler("CPLQuietErrorHandler")
+    session.forget()
     for key, value in settings.items():
         session.gdal.SetThreadLocalConfigOption(key, value)
     try:

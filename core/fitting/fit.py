@@ -22,6 +22,7 @@ from .methods import AUTO, METHOD_TITLES, METHODS
 from .model import Model
 
 _AUTO_CANDIDATES = ("translation", "rigid", "helmert", "affine", "molodensky-badekas")
+_WITHOUT_SCALE = ("translation", "rigid", "three-parameter")
 # A simpler method counts as just as good up to this much more leave-one-out error.
 _AS_GOOD_RATIO, _AS_GOOD_METRES = 1.05, 0.0005
 
@@ -59,7 +60,11 @@ def fit_base(control: ControlSet, method: str, pivot: Vector | str | None = None
         parameters,
         area=Area.around(control.source, control.column("source")[used]),
     )
-    return BaseFit(model, fitter, solution, correlations, find_blunders(fitter, used), comparison, warnings)
+    flagged = find_blunders(fitter, used)
+    if flagged.any() and method in _WITHOUT_SCALE and used.sum() >= 5:
+        # A method too simple for the network misses its outer points, which is no fault of theirs.
+        flagged &= find_blunders(estimator("helmert", control), used)
+    return BaseFit(model, fitter, solution, correlations, flagged, comparison, warnings)
 
 
 def residuals(conversion: Conversion, control: ControlSet, *, with_heights: bool = False) -> np.ndarray:

@@ -92,7 +92,8 @@ class System:
     unit: float = 1.0  # metres in one unit of a plane
     zone: Box = field(default=AROUND_KOREA, compare=False)  # where it is meant to be used
     origin: str = ""  # tells local planes apart
-    foreign: str = ""
+    foreign: str = ""  # its WKT
+    foreign_esri: str = field(default="", compare=False)
 
     @property
     def name(self) -> str:
@@ -118,6 +119,11 @@ class System:
     def frame(self) -> str:
         """Systems of one frame convert by formula alone."""
         return self.datum.frame if self.datum else self.origin or self.foreign
+
+    @property
+    def is_registered_north_first(self) -> bool:
+        """In the EPSG registry, where only UTM among ours has easting first."""
+        return self.epsg is not None and self.epsg < 32_000
 
     @property
     def axes(self) -> tuple[str, str]:

@@ -19,7 +19,7 @@ _PARAMETERS = ("False_Easting", "False_Northing", "Central_Meridian", "Scale_Fac
 
 def to_wkt(system: System, *, esri: bool = False, towgs84: Sequence[float] = ()) -> str:
     if system.foreign:
-        return system.foreign
+        return (esri and system.foreign_esri) or system.foreign
     unit = f'UNIT["{"Meter" if system.unit == 1 else "unit"}",{system.unit!r}]'
     if system.datum is None:
         return f'LOCAL_CS["{system.id}",{unit}]'
@@ -32,12 +32,17 @@ def to_wkt(system: System, *, esri: bool = False, towgs84: Sequence[float] = ())
     shift = f",TOWGS84[{','.join(map(repr, towgs84))}]" if towgs84 else ""
     # With its code a reader would take the registry's definition and drop the shift.
     authority = f',AUTHORITY["EPSG","{system.epsg}"]' if system.epsg and not esri and not towgs84 else ""
+    if authority and system.is_registered_north_first:
+        north, east = ("Latitude", "Longitude") if system.is_geographic else ("Northing", "Easting")
+        authority = f',AXIS["{north}",NORTH],AXIS["{east}",EAST]{authority}'
     geographic = (
         f'GEOGCS["{names[0]}",DATUM["{names[1]}",SPHEROID["{names[2]}",{ellipsoid.semi_major!r},{flattening!r}]{shift}],'
         'PRIMEM["Greenwich",0.0],UNIT["Degree",0.0174532925199433]'
     )
     projection = system.projection
     if projection is None:
+        if esri and datum == TOKYO_1892:  # the one system that QGIS does not find by its Esri name
+            authority = f',AUTHORITY["EPSG",{system.epsg}]'
         return f"{geographic}{authority}]"
     values = (
         projection.false_easting / system.unit,

@@ -24,8 +24,7 @@ from .guards import far_from_korea
 from .plan import Plan, make_plan, missing_source
 from .request import Request
 
-# A row is far from the others beyond this many times the distance that holds nine tenths of them.
-_FAR_RATIO, _FAR_AT_LEAST = 5.0, 10_000.0
+_FAR_RATIO, _FAR_AT_LEAST = 8.0, 10_000.0
 
 
 def convert_table_file(path: Path, output: Path | None, request: Request, progress: Progress = SILENT) -> FileResult:
@@ -96,6 +95,18 @@ def _settle(pair: ColumnPair, system: System, request: Request) -> ColumnPair:
     )
 
 
+def _far_limit(distances: np.ndarray) -> float:
+    """How far from the middle a row must be to count as far from all the others."""
+    if len(distances) < 4:
+        return np.inf
+    ordered = np.sort(distances)
+    bulk, nearly_all = (
+        max(_FAR_RATIO * ordered[int(share * (len(ordered) - 1))], _FAR_AT_LEAST) for share in (0.7, 0.95)
+    )
+    # Many rows beyond the bulk are a second city, not strays.
+    return bulk if (ordered > bulk).sum() <= max(3, len(ordered) / 20) else nearly_all
+
+
 class _RowConverter:
     def __init__(
         self, table: Table, pair: ColumnPair, plan: Plan, height_column: str | None, progress: Progress
@@ -110,8 +121,7 @@ class _RowConverter:
         self.formats = ["%.10f" if in_degrees else "%.4f"] * 2 + ["%.4f"]
         self.home = Box.around(*self.source.from_geographic(*SOUTH_KOREA.lattice(3))) if self.source.datum else None
         self.middle = np.median(pair.sample, axis=0)
-        usual = np.percentile(self._from_middle(*pair.sample.T), 90 if len(pair.sample) > 10 else 50)
-        self.far = max(_FAR_RATIO * usual, _FAR_AT_LEAST) if len(pair.sample) > 3 else np.inf
+        self.far = _far_limit(self._from_middle(*pair.sample.T))
         self.rows = self.skipped = self.flagged = 0
         self.skipped_rows: list[int] = []
         self.flagged_rows: list[int] = []

@@ -74,7 +74,7 @@ def export_model(
 def pipeline(steps: Sequence[str], model: Model, north_first: bool = False) -> str:
     """With `north_first`, each end takes the EPSG registry's axis order, as GDAL's -ct expects."""
     before, after = (
-        ["+proj=axisswap +order=2,1"] if north_first and _registered_north_first(system) else []
+        ["+proj=axisswap +order=2,1"] if north_first and system.is_registered_north_first else []
         for system in (model.source, model.target)
     )
     return "+proj=pipeline " + " ".join(f"+step {step}" for step in [*before, *steps, *after])
@@ -95,10 +95,6 @@ def grid_steps(model: Model, grid: Path) -> list[str]:
         f"+proj=hgridshift +grids={name}",
         *model.target.proj_steps(),
     ]
-
-
-def _registered_north_first(system: System) -> bool:
-    return system.epsg is not None and system.epsg < 32_000  # all but UTM
 
 
 def _order_note(north_first: bool) -> str:

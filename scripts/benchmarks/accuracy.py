@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+
 import numpy as np
 from osgeo import gdal
 
 from korean_datum.core.fitting.control import ControlPoint, ControlSet
 from korean_datum.core.fitting.kriging_fit import KrigingOptions
 from korean_datum.core.geodesy.catalogue import CATALOGUE
+from korean_datum.core.jobs.control import load_control
 from korean_datum.core.jobs.fit import FitOptions, run_fit
 
 FOLDS = 10
@@ -45,3 +48,12 @@ def cross_validate(source: np.ndarray, target: np.ndarray, runs: int) -> dict[st
             for name, predicted in zip(errors, [*predictions, spline(source[~held], target[~held], source[held])]):
                 errors[name].append(np.hypot(*(predicted - target[held]).T))
     return {name: np.concatenate(parts) for name, parts in errors.items()}
+
+
+def report(path: Path, runs: int) -> None:
+    control = load_control([path], "EPSG:5174", "EPSG:5186")
+    print("| Method | RMS | Within 7 cm | Mean |\n|---|---|---|---|")
+    for name, errors in cross_validate(control.column("source"), control.column("target"), runs).items():
+        print(
+            f"| {name} | {np.sqrt(np.mean(errors**2)):.3f} m | {np.mean(errors <= 0.07):.1%} | {errors.mean():.3f} m |"
+        )

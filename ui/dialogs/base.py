@@ -159,7 +159,7 @@ class ToolDialog(QDialog):
         replace = question.addButton(tr("Replace"), QMessageBox.ButtonRole.DestructiveRole)
         question.setDefaultButton(question.addButton(tr("Cancel"), QMessageBox.ButtonRole.RejectRole))
         question.exec()
-        return question.clickedButton() is replace
+        return question.clickedButton() == replace
 
     def showEvent(self, event: Any) -> None:
         super().showEvent(event)

@@ -7,10 +7,12 @@ from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
-from qgis.core import QgsCoordinateTransformContext, QgsFeatureSink, QgsGeometry, QgsVectorFileWriter
+import numpy as np
+from qgis.core import QgsCoordinateTransformContext, QgsFeatureSink, QgsGeometry, QgsVectorFileWriter, QgsWkbTypes
 from qgis.PyQt import sip
 
 from ...core.errors import KoreanDatumError, concerning
+from ...core.files.gdal_access import gdal_session
 from ...core.files.outputs import family, staged
 from ...core.files.vectors.formats import open_dataset
 from ...core.files.vectors.layer import GdalInput, Rewrite, free_name
@@ -35,8 +37,12 @@ def plan_for(layer: Snapshot, request: Request, progress: Progress = SILENT) -> 
 def convert_to_sink(
     layer: Snapshot, request: Request, make_sink: Callable[[System], QgsFeatureSink], progress: Progress
 ) -> FileResult:
+    if layer.wkb_type == QgsWkbTypes.Type.Unknown:  # a memory layer of that type drops its features without a word
+        raise KoreanDatumError(
+            tr("{name}: Only a file can hold its mixed geometry types. Choose a GeoPackage.", name=layer.name)
+        )
     plan = plan_for(layer, request, progress)
-    return FileResult(layer.name, [_pour(layer, plan, make_sink(plan.target), progress)])
+    return FileResult(layer.name, [_pour(layer, plan, make_sink(plan.target), progress)[0]])
 
 
 def convert_to_file(layer: Snapshot, output: Path, request: Request, progress: Progress) -> FileResult:
@@ -78,17 +84,30 @@ def _write_package(layer: Snapshot, plan: Plan, path: Path, name: str, progress:
     try:
         if writer.hasError():
             raise _refused(writer.errorMessage())
-        result = _pour(layer, plan, writer, progress)
+        result, without_geometry = _pour(layer, plan, writer, progress)
     finally:
         sip.delete(writer)  # closes the file now, even while an exception still refers to it
     with open_dataset(path) as written:  # the writer does not report a failure to commit, as on a full disk
         if written.layers[0].count != result.features:
             raise _refused(tr("features are missing"))
+    if without_geometry:  # the writer has given them empty geometries
+        with gdal_session(path) as session:
+            package = session.check(session.ogr.Open(str(path), 1))
+            package.StartTransaction()
+            for number in without_geometry:
+                feature = package.GetLayer().GetFeature(number)
+                feature.SetGeometryDirectly(None)
+                package.GetLayer().SetFeature(feature)
+            package.CommitTransaction()
+            package = None
+            session.check()
     return result
 
 
-def _pour(layer: Snapshot, plan: Plan, sink: QgsFeatureSink, progress: Progress) -> LayerResult:
+def _pour(layer: Snapshot, plan: Plan, sink: QgsFeatureSink, progress: Progress) -> tuple[LayerResult, list[int]]:
+    """Also returns the numbers, from 1, of the features without a geometry."""
     guard, features, done = plan.guard(), layer.features(), 0
+    without_geometry: list[int] = []
     with concerning(layer.name):
         while block := list(islice(features, _FEATURES_AT_ONCE)):
             progress.reach(done / max(layer.count, 1))
@@ -101,8 +120,9 @@ def _pour(layer: Snapshot, plan: Plan, sink: QgsFeatureSink, progress: Progress)
                     feature.setGeometry(geometry)
             if not sink.addFeatures(block, QgsFeatureSink.Flag.FastInsert):
                 raise _refused(sink.lastError())
+            without_geometry += (done + 1 + np.flatnonzero(geometries.ends == geometries.begins)).tolist()
             done += len(block)
-    return LayerResult.of(layer.name, done, plan, guard.warnings())
+    return LayerResult.of(layer.name, done, plan, guard.warnings()), without_geometry
 
 
 def _refused(cause: str) -> KoreanDatumError:

@@ -59,7 +59,9 @@ class QgisLeg(Conversion):
             crs.description() or tr("Other system"),
             crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED),
         )
-        self.source, self.target = System(crs.authid() or name, name, name, None, foreign=wkt), CATALOGUE["EPSG:4326"]
+        esri = crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT1_ESRI)
+        self.source = System(crs.authid() or name, name, name, None, foreign=wkt, foreign_esri=esri)
+        self.target = CATALOGUE["EPSG:4326"]
         world = crs_of(self.target)
         self._there, self._back = (
             QgsCoordinateTransform(crs, world, context),

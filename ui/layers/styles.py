@@ -59,7 +59,9 @@ def _arrow(colour: str) -> QgsLineSymbol:
     arrow.setHeadLength(1.8)
     arrow.setHeadThickness(0.9)
     arrow.setSubSymbol(QgsFillSymbol.createSimple({"color": colour, "outline_style": "no"}))
-    return QgsLineSymbol([arrow])
+    symbol = QgsLineSymbol()
+    symbol.changeSymbolLayer(0, arrow)  # the constructor would not take ownership, and QGIS 3.22 would crash
+    return symbol
 
 
 def _graduate(layer: QgsVectorLayer) -> None:

@@ -128,18 +128,22 @@ def _pair(table: Table, east: int, north: int, settled: bool) -> ColumnPair | No
 
 
 def _pairs_by_value(table: Table) -> list[ColumnPair]:
-    large, fractional = [], []
+    plane, degrees, fractional = [], [], []
     for index in range(min(table.width, 256)):
         values = table.sampled_numbers(index)
         values = values[np.isfinite(values)]
         if len(values) < 0.3 * sum(any(row) for row in table.sample) or role_of(table.titles[index]):
             continue
         middle, whole = _median(values), bool((values == values.round()).all())
-        if 1e4 < middle < 5e6 or (not whole and (33 < middle < 43 or 124 < middle < 132)):
-            large.append(index)
+        if 1e4 < middle < 5e6:
+            plane.append(index)
+        elif not whole and (33 < middle < 43 or 124 < middle < 132):
+            degrees.append(index)
         if not whole:
             fractional.append(index)
-    for columns in ([index for index in large if index in fractional], large, fractional):
+    # From the most telling sets to the least: a height can look like a latitude, and a code like an easting.
+    precise = [index for index in plane if index in fractional]
+    for columns in (sorted(precise + degrees), precise, sorted(plane + degrees), plane, degrees, fractional):
         if len(columns) in (2, 4) and (pairs := _adjacent_pairs(table, columns)):
             return pairs
     return []

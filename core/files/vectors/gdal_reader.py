@@ -22,7 +22,7 @@ def open_with_gdal(source: GdalInput) -> Iterator[tuple[Session, Any]]:
             str(source.path), session.gdal.OF_VECTOR | session.gdal.OF_VERBOSE_ERROR, open_options=list(source.options)
         )
         if opened is not None:
-            session.failures.clear()  # such as a .prj that only we can read
+            session.forget()  # such as a .prj that only we can read
         yield session, session.check(opened)
 
 

@@ -14,7 +14,7 @@ from ...geodesy.systems import System
 from ...geodesy.wkt_writer import to_wkt
 from ...language import listing, tr
 from ...progress import Progress
-from ..gdal_access import Session
+from ..gdal_access import Session, gdal_session
 from ..suffixes import GDAL_DRIVERS, LAYERS
 from . import archive
 from .gdal_reader import open_with_gdal, wkb_of
@@ -35,6 +35,11 @@ class _Survey:
     kinds: dict[str, set[int]] = field(default_factory=dict)  # geometry types by family
     fits_utf8: bool = True  # in a shapefile's names and widths
     fits_cp949: bool = True
+
+    @property
+    def encoding(self) -> str:
+        """A Hangul syllable takes three bytes in UTF-8 and two in CP949."""
+        return "CP949" if self.fits_cp949 and not self.fits_utf8 else "UTF-8"
 
 
 def translate(
@@ -69,7 +74,7 @@ def translate(
                     continue
                 part = progress.part(done / len(rewrites), (done := done + 1) / len(rewrites))
                 losses += _write_layer(session, layer, name, output, len(rewrites) > 1, rewrites[name], part)
-    if losses and not (allow_loss or suffix == ".dxf"):
+    if losses and not (allow_loss or drawing):
         raise KoreanDatumError(
             tr(
                 "{name} cannot hold everything. {losses} Choose a GeoPackage, or allow the loss (--allow-loss).",
@@ -110,20 +115,13 @@ def _write_layer(
         kinds = survey.kinds[family] if family else set().union(*survey.kinds.values())
         options = _layer_options(suffix, layer, survey)
         title = name.replace("/", "_") if suffix == ".gpkg" else place.stem
-        _copy(
-            session,
-            layer,
-            features(),
-            place,
-            title,
-            _common_type(session, layer, kinds, suffix),
-            options,
-            rewrite,
-            progress.part(0.2, 0.7),
-        )
+        kind = _common_type(session, layer, kinds, suffix)
+        # QGIS turns GDAL's recoding off for the whole process, which would put UTF-8 under a CP949 label.
+        with gdal_session(Path(place.name), SHAPE_ENCODING=survey.encoding):
+            _copy(session, layer, features(), place, title, kind, options, rewrite, progress.part(0.2, 0.7))
+            losses += compare(session, layer, features(), place, title, progress.part(0.7, 1))
         if suffix in (".shp", ".dxf"):
             write_prj(place, rewrite.target)
-        losses += compare(session, layer, features(), place, title, progress.part(0.7, 1))
     return [f"{name}: {loss}" if several else loss for loss in dict.fromkeys(losses)]
 
 
@@ -147,6 +145,7 @@ def _survey(session: Session, layer: Any, with_text: bool, progress: Progress) -
         measure(definition.GetName(), _DBF_NAME_BYTES)
     total = max(layer.GetFeatureCount(), 1)
     layer.ResetReading()
+    session.forget()
     for number, feature in enumerate(iter(layer.GetNextFeature, None)):
         if number % _FEATURES_AT_ONCE == 0:
             progress.reach(number / total)
@@ -154,7 +153,7 @@ def _survey(session: Session, layer: Any, with_text: bool, progress: Progress) -
             survey.kinds.setdefault(family, set()).add(feature.GetGeometryRef().GetGeometryType())
         for index in texts:
             measure(feature.GetFieldAsString(index), _DBF_TEXT_BYTES)
-    return survey
+    return session.check(survey)  # on a damaged file GDAL just stops giving features
 
 
 def _common_type(session: Session, layer: Any, kinds: set[int], suffix: str) -> int:
@@ -171,8 +170,7 @@ def _common_type(session: Session, layer: Any, kinds: set[int], suffix: str) -> 
 
 def _layer_options(suffix: str, layer: Any, survey: _Survey) -> list[str]:
     if suffix == ".shp":
-        # A Hangul syllable takes three bytes in UTF-8 and two in CP949.
-        return [f"ENCODING={'CP949' if survey.fits_cp949 and not survey.fits_utf8 else 'UTF-8'}"]
+        return [f"ENCODING={survey.encoding}"]
     if suffix == ".gpkg":
         taken = {definition.GetName().lower() for definition in layer.schema}
         wanted = {"FID": layer.GetFIDColumn() or "fid", "GEOMETRY_NAME": layer.GetGeometryColumn() or "geom"}
@@ -203,7 +201,7 @@ def _copy(
         raise KoreanDatumError(
             tr("GDAL cannot name this target in GeoJSON, so it would pass for WGS 84. Choose a GeoPackage.")
         )
-    session.failures.clear()
+    session.forget()
     driver = session.check(ogr.GetDriverByName(GDAL_DRIVERS[suffix]))
     target = session.check(ogr.Open(str(place), 1) if place.exists() else driver.CreateDataSource(str(place)))
     try:
@@ -255,5 +253,5 @@ def _create_fields(session: Session, layer: Any, written: Any, suffix: str) -> l
             definition = ogr.FieldDefn(definition.GetName(), ogr.OFTString)  # as text, a time keeps its value
         written.CreateField(definition)
         mapping.append(before if written.GetLayerDefn().GetFieldCount() > before else -1)
-    session.failures.clear()  # a field that could not be made shows as a loss
+    session.forget()  # a field that could not be made shows as a loss
     return mapping

@@ -112,9 +112,9 @@ def test_areas_agree_with_gdal(command):
 
 def test_a_vertex_on_a_neighbours_side_stays_within_the_stated_sliver(command, tmp_path):
     command("fit", SAMPLES / "control.csv", *SYSTEMS, "--kriging", "-o", tmp_path / "m.json")
-    above = [(197900, 451000), (197900, 451050), (198100, 451050), (198100, 451000), (197900, 451000)]
-    below = [(197900, 450950), (197900, 451000), (197963, 451000), (197963, 450950), (197900, 450950)]
-    layer = write_shapefile(tmp_path / "p.shp", [[above], [below]])
+    west = [(197970, 450900), (197940, 450900), (197940, 451100), (197970, 451100), (197970, 450900)]
+    east = [(198000, 450900), (197970, 450900), (197970, 450963), (198000, 450963), (198000, 450900)]
+    layer = write_shapefile(tmp_path / "p.shp", [[west], [east]])
     bound = command("audit", "--parcels", layer, "--model", tmp_path / "m.json", "--scale", 1200).widest_sliver
     command("convert", layer, "-o", tmp_path / "out.shp", "--model", tmp_path / "m.json")
     first, second = (points @ [1, 1j] for points in shapefile_features(tmp_path / "out.shp"))

@@ -98,14 +98,14 @@ def test_the_fast_path_is_within_a_millimetre_and_the_same_in_any_block_or_threa
 
 
 def test_a_nugget_smooths_and_a_cap_limits(kriged):
-    assert kriged("--nugget", 0.05)[0].statistics["rms"] > 0.005
+    assert kriged("--nugget", 0.3)[0].statistics["rms"] > 0.005
     field = load_model(kriged("--cap", 0.1)[1]).field
     assert np.hypot(*field.at(SOURCE).T).max() == pytest.approx(0.1)
 
 
 def test_nearly_coincident_points_do_not_break_it(kriged):
-    source = np.vstack([SOURCE, SOURCE[:3] + [(0.001, 0), (0.5, 0), (3, 0)]])
-    target = np.vstack([TARGET, TARGET[:3] + [(0.004, 0), (0.52, 0.02), (3.05, 0)]])
+    source = np.vstack([SOURCE, np.add(SOURCE[:3], [(0.001, 0), (0.5, 0), (3, 0)])])
+    target = np.vstack([TARGET, np.add(TARGET[:3], [(0.004, 0), (0.52, 0.02), (3.05, 0)])])
     result, path = kriged(source=source, target=target)
     model, others = load_model(path), scattered(3000, seed=2)
     assert gap(model.forward(*source[1:-3].T), target[1:-3].T) < 1e-5

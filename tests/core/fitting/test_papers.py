@@ -113,10 +113,16 @@ def test_yangs_local_origins_by_fit_and_by_preset(command, origin):
     table = DATA / f"incheon-{origin}.csv"
     result = command("fit", table, "--from", f"LOCAL-{origin}", "--to", 5181, "--method", "affine")
     assert misses(result).max() < 0.008
-    assert result.parameters["theta_north"]["value"] == pytest.approx(
-        {"gari": 305.015, "gyeyang": 543.292}[origin], abs=0.3
-    )
     rows = read_rows(table)
+    east, north = side_of(rows, "source").T
+    dx, dy, sx, sy, theta_x, theta_y = values(
+        result, "delta_north delta_east scale_north scale_east theta_north theta_east"
+    )
+    by_his_equations = (
+        dy + sx * np.radians(theta_x / 3600) * north + sy * east,
+        dx + sx * north - sy * np.radians(theta_y / 3600) * east,
+    )
+    assert gap(by_his_equations, side_of(rows, "target").T) < 0.008
     assert (
         np.hypot(*(load_model(f"yang-{origin}").forward(*side_of(rows, "source").T) - side_of(rows, "target").T)).max()
         < 0.012

@@ -1,0 +1,113 @@
+"""The algorithm against native:reprojectlayer, in one QGIS."""
+
+from __future__ import annotations
+
+import subprocess
+import sys
+from argparse import Namespace
+from functools import lru_cache, partial
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import numpy as np
+from qgis.analysis import QgsNativeAlgorithms
+from qgis.core import QgsApplication, QgsFeatureRequest, QgsProcessingContext, QgsProcessingFeedback, QgsVectorLayer
+
+from checkout import ROOT
+from korean_datum import classFactory
+
+from .measuring import agree, race, run, show, vertices
+from .outside_qgis import OGR2OGR, convert
+
+OURS, NATIVE = "koreandatum:convertlayer", "native:reprojectlayer"
+_START = """
+import os, time, checkout
+from qgis.core import QgsApplication
+from qgis.PyQt.QtWidgets import QMainWindow
+application = QgsApplication([], True)
+application.initQgis()
+application.processingRegistry()
+window = QMainWindow()
+window.mainWindow, window.addPluginToMenu = lambda: window, lambda _title, action: window.menuBar().addAction(action)
+start = time.perf_counter()
+checkout.register()
+__import__("korean_datum").classFactory(window).initGui()
+print(time.perf_counter() - start, flush=True)
+os._exit(0)
+"""
+
+
+@lru_cache(maxsize=1)
+def _qgis() -> tuple[Any, ...]:
+    application, native, plugin = QgsApplication([], False), QgsNativeAlgorithms(), classFactory(None)
+    application.initQgis()
+    application.processingRegistry().addProvider(native)
+    plugin.initProcessing()
+    return application, native, plugin
+
+
+def _algorithm(name: str, layer: QgsVectorLayer, output: Path | str) -> QgsVectorLayer | None:
+    context = QgsProcessingContext()
+    context.setInvalidGeometryCheck(QgsFeatureRequest.InvalidGeometryCheck.GeometryNoCheck)
+    algorithm = QgsApplication.processingRegistry().createAlgorithmById(name)
+    results, succeeded = algorithm.run(
+        {"INPUT": layer, "TARGET_CRS": "EPSG:5186", "OUTPUT": str(output)}, context, QgsProcessingFeedback()
+    )
+    if not succeeded:
+        raise SystemExit(f"{name} failed.")
+    return context.takeResultLayer(results["OUTPUT"])
+
+
+def toolbox(folder: Path, options: Namespace) -> None:
+    _qgis()
+    layer, outputs = QgsVectorLayer(str(folder / "parcels.shp")), (folder / "out.shp", folder / "out-peer.shp")
+    times, _ = race(
+        options.repeats,
+        folder,
+        *(partial(_algorithm, name, layer, output) for name, output in zip((OURS, NATIVE), outputs)),
+    )
+    show("Shapefile, from the toolbox", f"`{NATIVE}`", *times, agree(*map(vertices, outputs)))
+
+
+def geopackage(folder: Path, options: Namespace) -> None:
+    _qgis()
+    source = folder / "parcels.gpkg"
+    rivals = [
+        partial(convert, source, folder / "out.gpkg"),
+        partial(run, *OGR2OGR, folder / "out-ogr.gpkg", source),
+        partial(_algorithm, NATIVE, QgsVectorLayer(str(source)), folder / "out-native.gpkg"),
+    ]
+    times, peaks = race(options.repeats, folder, *rivals)
+    peer, theirs = min(zip(("`ogr2ogr`", f"`{NATIVE}`"), times[1:]), key=lambda rival: median(rival[1]))
+    agreement = agree(vertices(folder / "out.gpkg"), vertices(folder / "out-ogr.gpkg"))
+    show(
+        "GeoPackage with its index, whole command",
+        f"{peer}, the faster peer",
+        times[0],
+        theirs,
+        f"{agreement}; {peaks[0]:.0f} MB",
+    )
+
+
+def memory(folder: Path, options: Namespace) -> None:
+    _qgis()
+    layer = QgsVectorLayer(str(folder / "parcels.gpkg")).materialize(QgsFeatureRequest())
+    times, results = race(
+        options.repeats, folder, *(partial(_algorithm, name, layer, "memory:") for name in (OURS, NATIVE))
+    )
+    blobs = (
+        [result.getFeature(number).geometry().asWkb().data()[-320:] for number in range(1, options.parcels, 23)]
+        for result in results
+    )
+    show(
+        "Memory layer to memory layer", f"`{NATIVE}`", *times, agree(*(np.frombuffer(b"".join(each)) for each in blobs))
+    )
+
+
+def start(_folder: Path, options: Namespace) -> None:
+    runs = (
+        subprocess.run([sys.executable, "-c", _START], cwd=ROOT / "scripts", capture_output=True, check=True)
+        for _ in range(options.repeats)
+    )
+    print(f"| Added to QGIS's start | | {median(float(each.stdout) for each in runs):.3f} s | | | |", flush=True)
