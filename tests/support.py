@@ -142,6 +142,8 @@ def read_layer(path, name=0, **settings):
     """Through GDAL: each feature's geometry and attributes."""
     from osgeo import gdal
 
+    # Running an algorithm makes QGIS turn GDAL's recoding off for the whole process.
+    gdal.SetConfigOption("SHAPE_ENCODING", None)
     source = gdal.OpenEx(str(path), gdal.OF_VECTOR, open_options=[f"{key}={value}" for key, value in settings.items()])
     return [
         (feature.geometry().Clone() if feature.geometry() else None, feature.items())

@@ -90,7 +90,7 @@ class Corrected(Conversion):
         return [*self.base.steps(), self.field.describe()]
 
     def _correction(self, east: np.ndarray, north: np.ndarray) -> np.ndarray:
-        return self.field.at(np.column_stack([east, north]) * self.source.unit) / self.target.unit
+        return self.field.at((np.array([east, north]) * self.source.unit).T) / self.target.unit
 
     def _correction_from_target(self, east: np.ndarray, north: np.ndarray, height: np.ndarray | None) -> np.ndarray:
         """Fixed-point iteration. Each point stops by itself, so its result does not depend on the others."""

@@ -10,7 +10,7 @@ import numpy as np
 from ..geodesy.planar import chunks, lengths, nearest, squared_distances
 from ..language import tr
 from .fields import Field
-from .variogram import Variogram, guide_neighbours, krige_locally
+from .variogram import GUIDE_NEIGHBOURS, Variogram, guide_neighbours, krige_locally
 
 LOCAL_NEIGHBOURS = 40
 FADE_RATIO = 3.0  # the field ends at this multiple of the distance where it starts to fade
@@ -29,17 +29,46 @@ class KrigedField(Field):
     cap: float | None = None
 
     def at(self, positions: np.ndarray) -> np.ndarray:
-        return self.capped(self.uncapped(positions))
+        return self.capped(self.smooth(positions) + self.patched(positions))
 
-    def uncapped(self, positions: np.ndarray) -> np.ndarray:
+    def smooth(self, positions: np.ndarray) -> np.ndarray:
+        """The kriging itself, faded."""
         values = np.zeros((len(positions), 2))
         values[~np.isfinite(positions).all(axis=1)] = np.nan
-        near = np.flatnonzero(self.may_reach(positions))
+        low, high = self.sites.min(axis=0), self.sites.max(axis=0)
+        near = np.flatnonzero(
+            (np.abs(positions - (low + high) / 2) <= (high - low) / 2 + self.farthest_reach).all(axis=1)
+        )
         for start in range(0, len(near), 4096):
             rows = near[start : start + 4096]
             lifted, strength = self._lift(positions[rows])
-            values[rows] = self._krige(lifted) * strength[:, None] + self._patch(positions[rows])
+            values[rows] = self._krige(lifted) * strength[:, None]
         return values
+
+    def smooth_nearby(self, positions: np.ndarray) -> np.ndarray:
+        """The same for positions close together, several times faster. Its last bits depend on the whole set."""
+        centre = (positions.min(axis=0) + positions.max(axis=0)) / 2
+        distances, radius = lengths(self.sites - centre), float(lengths(positions - centre).max())
+        if distances.min() - radius > self.farthest_reach:
+            return np.zeros((len(positions), 2))
+        order = np.argsort(distances)  # nearly the order of each position's own neighbours, which then sort quickly
+        possible = distances[order] <= distances[order[:GUIDE_NEIGHBOURS][-1]] + 2 * radius
+        lifted, strength = self._lift(positions, order[possible])
+        # |a - b|² as one matrix product; taken from a near origin, it loses no digit that matters.
+        places, sites = lifted - lifted[0], self.lifted_sites - lifted[0]
+        left = np.column_stack([places, (places**2).sum(axis=1), np.ones(len(places))])
+        right = np.vstack([-2 * sites.T, np.ones(len(sites)), (sites**2).sum(axis=1)])
+        values = [
+            self.variogram.correlation(left[rows] @ right) @ self.weights[:-1] for rows in chunks(len(left), len(sites))
+        ]
+        return (np.vstack(values) + self.weights[-1]) * strength[:, None]
+
+    def patched(self, positions: np.ndarray) -> np.ndarray:
+        if not len(self.patches):
+            return np.zeros((len(positions), 2))
+        closest, distance = (values[:, 0] for values in nearest(positions, self.patches[:, :2], 1))
+        share = np.minimum(distance / self.patches[closest, 2], 1)
+        return self.patches[closest, 3:] * ((1 - share * share) ** 2)[:, None]
 
     def capped(self, values: np.ndarray) -> np.ndarray:
         return values if self.cap is None else values * (self.cap / np.maximum(lengths(values), self.cap))[:, None]
@@ -64,21 +93,17 @@ class KrigedField(Field):
 
     @property
     def farthest_reach(self) -> float:
-        # The soft distance in `_lift` is at least two thirds of the distance to the nearest site.
-        return self.reach * FADE_RATIO * 1.5
-
-    def may_reach(self, positions: np.ndarray, margin: float = 0.0) -> np.ndarray:
-        low, high = self.sites.min(axis=0), self.sites.max(axis=0)
-        return (np.abs(positions - (low + high) / 2) <= (high - low) / 2 + self.farthest_reach + margin).all(axis=1)
+        # The soft distance in `_lift` is at least 0.65 of the distance to the nearest site.
+        return self.reach * FADE_RATIO / 0.65
 
     @cached_property
     def lifted_sites(self) -> np.ndarray:
         return self._lift(self.sites)[0]
 
-    def _lift(self, positions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _lift(self, positions: np.ndarray, among: np.ndarray | slice = slice(None)) -> tuple[np.ndarray, np.ndarray]:
         """Positions with their guide, and how much of the field applies there."""
-        neighbours, distances = guide_neighbours(positions, self.sites)
-        guide = self.variogram.guide(neighbours, distances, self.residuals)
+        neighbours, distances = guide_neighbours(positions, self.sites[among])
+        guide = self.variogram.guide(neighbours, distances, self.residuals[among])
         # A soft minimum, since the distance to the nearest site has creases.
         squared = np.maximum(distances / self.reach, 1e-3) ** 2
         soft = (1 / (squared * squared) ** 2).sum(axis=1) ** -0.125
@@ -94,10 +119,3 @@ class KrigedField(Field):
                 # Not a matrix product: BLAS may round a row differently depending on its place.
                 values[rows, axis] = (correlation * by_axis[axis]).sum(axis=1)
         return values + self.weights[-1]
-
-    def _patch(self, positions: np.ndarray) -> np.ndarray:
-        if not len(self.patches):
-            return np.zeros((len(positions), 2))
-        closest, distance = (values[:, 0] for values in nearest(positions, self.patches[:, :2], 1))
-        share = np.minimum(distance / self.patches[closest, 2], 1)
-        return self.patches[closest, 3:] * ((1 - share * share) ** 2)[:, None]

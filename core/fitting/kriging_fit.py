@@ -63,9 +63,11 @@ def fit_kriging(
         for table in (positions, residuals)
     )
     neighbours = nearest(sites, sites, 5)[0][:, 1:]
+    # The usual difference between neighbours, against which an edge stands out.
     contrast = max(1.5 * float(np.median(lengths(values[neighbours] - values[:, None]))), 0.005)
-    start = Variogram("exponential", 24 * spacing, options.nugget, 0.0, 0.3 * spacing, contrast)
-    variogram, predicted = _choose(start, options, _Validation(start, sites, values), spacing, progress.part(0, 0.6))
+    start = Variogram("exponential", 24 * spacing, options.nugget, 0.0, 0.45 * spacing)
+    validation = _Validation(start, sites, values)
+    variogram, predicted = _choose(start, options, validation, spacing, contrast, progress.part(0, 0.6))
 
     diameter = float(lengths(np.ptp(sites, axis=0)))
     reach = max(min(8 * spacing, diameter / 2), diameter / 10, spacing)
@@ -134,9 +136,14 @@ class _Validation:
 
 
 def _choose(
-    start: Variogram, options: KrigingOptions, validation: _Validation, spacing: float, progress: Progress
+    start: Variogram,
+    options: KrigingOptions,
+    validation: _Validation,
+    spacing: float,
+    contrast: float,
+    progress: Progress,
 ) -> tuple[Variogram, np.ndarray]:
-    per_contrast = spacing / start.contrast
+    per_contrast = spacing / contrast
     edge_weights = [0.0, per_contrast / 4, per_contrast / 2] if options.edge_weight is None else [options.edge_weight]
     families = [options.family] if options.family else list(VARIOGRAM_TITLES)
     candidates = [

@@ -1,9 +1,10 @@
 """The covariance that the kriging uses, and the guide by which it respects the edges of blocks.
 
-Plain kriging takes near points to be alike, and so smears a step across both sides. Here a guide, a median-like
-average of the nearest residuals, first says which side of an edge a place is on. Distance is then measured in four
-dimensions: east, north, and the guide's two components times `edge_weight`. Points across an edge become far, and
-the rest is ordinary kriging.
+Plain kriging takes near points to be alike, and so smears a step across both sides. Here a guide, an
+inverse-distance mean of the nearest residuals, first says which side of an edge a place is on. Distance is then
+measured in four dimensions: east, north, and the guide's two components times `edge_weight`. Points across an edge
+become far, and the rest is ordinary kriging. A median-like guide gives sharper edges but a worse RMS, as it pays
+dearly whenever it picks the wrong side.
 """
 
 from __future__ import annotations
@@ -14,8 +15,7 @@ import numpy as np
 
 from ..geodesy.planar import nearest
 
-_GUIDE_NEIGHBOURS = 20
-_GUIDE_ROUNDS = 2  # further rounds sharpen edges, but cost more when they guess the wrong side
+GUIDE_NEIGHBOURS, _GUIDE_RIM = 28, 14
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,6 @@ class Variogram:
     nugget: float  # share of the sill that is noise; 0 makes the field exact at the points
     edge_weight: float  # metres of distance for each metre by which the guides differ; 0 is plain kriging
     rounding: float  # metres over which the peak at zero distance is rounded, so that the field has no cusps
-    contrast: float  # metres of residual below which the guide averages, and above which it takes sides
     sill: float = 1.0  # square metres, for each axis
 
     def correlation(self, squared_distance: np.ndarray) -> np.ndarray:
@@ -54,24 +53,22 @@ class Variogram:
         return self.sill * (self.noise + self.peak - self.correlation(distance**2))
 
     def guide(self, neighbours: np.ndarray, distances: np.ndarray, residuals: np.ndarray) -> np.ndarray:
-        """From `guide_neighbours`. The farthest weighs nothing, so the guide is continuous as neighbours change."""
+        """From `guide_neighbours`. The farthest weigh nothing, so the guide is continuous as neighbours change."""
         closeness = 1 / np.sqrt(distances**2 + self.rounding**2)
-        if closeness.shape[1] > _GUIDE_NEIGHBOURS:
-            closeness = closeness - closeness[:, -1:] * (1 - 1e-9)
-        weights = pull = closeness**2
-        east, north = residuals[:, 0][neighbours], residuals[:, 1][neighbours]
-        for _ in range(_GUIDE_ROUNDS + 1):
-            total = pull.sum(axis=1, keepdims=True)
-            middle = [(pull * values).sum(axis=1, keepdims=True) / total for values in (east, north)]
-            pull = weights / np.sqrt((east - middle[0]) ** 2 + (north - middle[1]) ** 2 + self.contrast**2)
-        return np.hstack(middle)
+        if closeness.shape[1] == GUIDE_NEIGHBOURS:
+            # The mean over the outer ones has far milder creases than the distance of any one of them.
+            rim = closeness[:, -_GUIDE_RIM:].mean(axis=1, keepdims=True)
+            closeness = np.maximum(closeness - rim * (1 - 1e-9), 0)
+        weights = closeness * np.sqrt(closeness)
+        sums = [(weights * residuals[:, axis].take(neighbours)).sum(axis=1) for axis in range(2)]
+        return np.column_stack(sums) / weights.sum(axis=1, keepdims=True)
 
     def lift(self, positions: np.ndarray, guide: np.ndarray) -> np.ndarray:
         return np.hstack([positions, self.edge_weight * guide]) if self.edge_weight else positions
 
 
 def guide_neighbours(positions: np.ndarray, sites: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    return nearest(positions, sites, _GUIDE_NEIGHBOURS + 1)
+    return nearest(positions, sites, GUIDE_NEIGHBOURS)
 
 
 def krige_locally(variogram: Variogram, offsets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

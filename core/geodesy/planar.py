@@ -33,11 +33,15 @@ def nearest(queries: np.ndarray, points: np.ndarray, count: int) -> Pair:
     indices, distances = np.empty((len(queries), count), dtype=int), np.empty((len(queries), count))
     for rows in chunks(len(queries), len(points)):
         squared = squared_distances(queries[rows], points)
-        closest = np.argpartition(squared, count - 1, axis=1)[:, :count]
-        squared = np.take_along_axis(squared, closest, axis=1)
-        order = np.argsort(squared, axis=1, kind="stable")
-        indices[rows] = np.take_along_axis(closest, order, axis=1)
-        distances[rows] = np.sqrt(np.take_along_axis(squared, order, axis=1))
+        starts = np.arange(0, squared.size, len(points))[:, None]
+        if len(points) <= 3 * count:
+            indices[rows] = np.argsort(squared, axis=1, kind="stable")[:, :count]
+        else:
+            closest = np.argpartition(squared, count - 1, axis=1)[:, :count]
+            indices[rows] = np.take_along_axis(
+                closest, np.argsort(squared.take(starts + closest), axis=1, kind="stable"), axis=1
+            )
+        distances[rows] = np.sqrt(squared.take(starts + indices[rows]))
     return indices, distances
 
 

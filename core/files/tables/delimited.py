@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import chain, islice
 from pathlib import Path
 
@@ -25,7 +26,8 @@ class DelimitedTable(Table):
     def __init__(self, path: Path, encoding: str | None = None, progress: Progress = SILENT) -> None:
         self.path, self.name = path, path.name
         self.encoding = _named(encoding) if encoding else _encoding_of(path)
-        head = list(islice(self._lines(), 200))
+        with self._lines() as lines:
+            head = list(islice(lines, 200))
         declared = re.fullmatch(r'"?sep=(.)"?\s*', head[0]) if head else None  # Excel's hint
         self._skip = bool(declared)
         self.separator = declared[1] if declared else _separator(head)
@@ -33,27 +35,28 @@ class DelimitedTable(Table):
         self.survey(progress)
 
     def rows(self) -> Iterator[list[str]]:
-        reader = _split(chain(islice(self._lines(), self._skip, None), [_END]), self.separator)
-        try:
-            for row in reader:
-                if row and row[-1].endswith(_END):
-                    if row != [_END]:
-                        raise csv.Error(tr("a quotation mark is never closed, near '{text}'", text=row[-1][:30]))
-                    return
-                yield row
-        except csv.Error as error:
-            raise KoreanDatumError(
-                tr("The table cannot be read ({cause}). Mend it, or save it again from Excel.", cause=error)
-            ) from None
+        return chain.from_iterable(self._blocks())  # so that no Python code runs for each row
 
-    def _lines(self) -> Iterator[str]:
+    def _blocks(self) -> Iterator[list[list[str]]]:
+        with self._lines() as lines:
+            reader = _split(chain(islice(lines, self._skip, None), [_END]), self.separator)
+            while block := list(islice(reader, 512)):
+                if block[-1] and block[-1][-1].endswith(_END) and (last := block.pop()) != [_END]:
+                    raise csv.Error(tr("a quotation mark is never closed, near '{text}'", text=last[-1][:30]))
+                yield block
+
+    @contextmanager
+    def _lines(self) -> Iterator[Iterator[str]]:
         try:
             with self.path.open(encoding=self.encoding, newline="") as stream:
                 # The first line is bounded, since a file that is not text may have no line end at all.
                 if len(first := stream.readline(_LONGEST_LINE)) == _LONGEST_LINE or "\0" in first:
                     raise KoreanDatumError(tr("This is not a text table. Save it as CSV or XLSX."))
-                yield first.lstrip("\ufeff")
-                yield from stream
+                yield chain([first.lstrip("\ufeff")], stream)
+        except csv.Error as error:
+            raise KoreanDatumError(
+                tr("The table cannot be read ({cause}). Mend it, or save it again from Excel.", cause=error)
+            ) from None
         except UnicodeError:
             raise KoreanDatumError(
                 tr(
@@ -116,6 +119,12 @@ def write_delimited(output: Path, blocks: Iterable[Iterable[Sequence[str]]]) -> 
     # Korean Excel takes a file for CP949 unless it starts with the byte-order mark.
     with output.open("w", encoding="utf-8", newline="") as stream:
         stream.write("\ufeff")
-        writer = csv.writer(stream, delimiter="," if output.suffix.lower() == ".csv" else "\t")
-        for block in blocks:
-            writer.writerows(block)
+        separator = "," if output.suffix.lower() == ".csv" else "\t"
+        for rows in (list(block) for block in blocks):
+            # Most blocks need no quoting, and joining is four times as fast as the csv module.
+            text = "\r\n".join([*map(separator.join, rows), ""])
+            plain = text.count(separator) == sum(map(len, rows)) - len(rows) and all(rows)
+            if plain and '"' not in text and text.count("\n") == text.count("\r") == len(rows):
+                stream.write(text)
+            else:
+                csv.writer(stream, delimiter=separator).writerows(rows)
