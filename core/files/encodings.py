@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable
 
 _HANGUL = re.compile("[가-힣]")
+_USUAL_IN_UTF8 = re.compile("[\u00a0-\u00ff\u02da\u2000-\U0010ffff]")
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -42,12 +43,12 @@ def detect(texts: Iterable[bytes], declared: str | None = None) -> str | None:
     """The encoding of pieces of text that are not all ASCII; None if it is neither Korean nor the declared one."""
     texts = list(texts)
     as_utf8, as_cp949 = _decoded(texts, "utf-8"), _decoded(texts, "cp949")
-    # A few CP949 syllables happen to be valid UTF-8, but then not as Hangul.
     korean = as_cp949 is not None and _is_everyday_hangul(as_cp949)
-    if as_utf8 is not None and (
-        _HANGUL.search(as_utf8) or not korean or (declared == "utf-8" and not as_utf8.isascii())
-    ):
-        return "utf-8"
+    if as_utf8 is not None and not as_utf8.isascii():
+        # A few CP949 syllables happen to be valid UTF-8, but then neither Hangul nor the usual signs and accents.
+        unlikely = not _HANGUL.search(as_utf8) if declared == "cp949" else not _USUAL_IN_UTF8.search(as_utf8)
+        if declared == "utf-8" or not (korean and unlikely):
+            return "utf-8"
     if korean and _HANGUL.search(as_cp949 or ""):
         return "cp949"
     if declared and _decoded(texts, declared) is not None:

@@ -31,14 +31,17 @@ def check_systems(control: ControlSet) -> list[str]:
     for system, positions in ((control.source, control.column("source")), (control.target, control.column("target"))):
         if system.projection and look_like_degrees(*positions.T):
             raise degrees_in_plane(system)
-        if system.datum and not (near := AROUND_KOREA.holds(*system.to_geographic(*positions.T))).any():
-            raise KoreanDatumError(
-                tr(
-                    "Read as {system}, these points land far outside Korea: {names}. Check the system and the columns.",
-                    system=system.label,
-                    names=listing(control.names(~near)),
-                )
+        near = AROUND_KOREA.holds(*system.to_geographic(*positions.T)) if system.datum else np.ones(1, dtype=bool)
+        if not near.all():
+            message = tr(
+                "Read as {system}, these points land far outside Korea: {names}. Check the system and the columns.",
+                system=system.label,
+                names=listing(control.names(~near)),
             )
+            # A few are left for the search for blunders, unless they have no place on the Earth at all.
+            if near.mean() < 0.5 or np.isnan(system.to_geographic(*positions.T)).any():
+                raise KoreanDatumError(message)
+            warnings.append(message)
     return warnings + _compare_shapes(control)
 
 

@@ -61,7 +61,7 @@ class DelimitedTable(Table):
             raise KoreanDatumError(
                 tr(
                     "Some of the text is not {encoding}. Name the encoding (--encoding), or save the table as UTF-8.",
-                    encoding=self.encoding.upper(),
+                    encoding=self.encoding.upper().replace("-SIG", ""),
                 )
             ) from None
 

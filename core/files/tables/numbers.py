@@ -12,7 +12,7 @@ import numpy as np
 from ...geodesy.angles import parse_angle
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
-_GROUPED = re.compile(r"[+-]?\d{1,3}([, ']\d{3})+(\.\d*)?", re.ASCII)
+_GROUPED = re.compile(r"[+-]?\d{1,3}([, '])\d{3}(\1\d{3})*(\.\d*)?", re.ASCII)
 _COMMA_DECIMAL = re.compile(r"[+-]?(\d+|\d{1,3}([. ]\d{3})+),\d+", re.ASCII)
 _WRAPPING = re.compile(r"""^=?["'](.*?)"?$""")
 _LONGEST = 64
@@ -38,11 +38,13 @@ def parse_number(text: str, decimal_comma: bool = False) -> float:
     return math.nan if angle is None else angle
 
 
-def uses_decimal_comma(cells: Iterable[str]) -> bool:
-    """Decided for a whole column, by cells such as 198000,5 that can be read in no other way."""
+def uses_decimal_comma(cells: Iterable[str]) -> bool | None:
+    """By cells such as 198000,5 that can be read in no other way. None where all are like 309,341."""
     cleaned = [_cleaned(cell) for cell in cells if len(cell) <= _LONGEST and ("," in cell or "." in cell)]
     commas = sum(bool(_COMMA_DECIMAL.fullmatch(cell)) and not _GROUPED.fullmatch(cell) for cell in cleaned)
-    return commas > sum("." in cell and not _COMMA_DECIMAL.fullmatch(cell) for cell in cleaned)
+    points = sum("." in cell and bool(_PLAIN.fullmatch(cell) or _GROUPED.fullmatch(cell)) for cell in cleaned)
+    commas += sum(bool(re.search(r"\d[ '′-] ?\d\d?,\d", cell)) for cell in cleaned)  # in the seconds of an angle
+    return commas > points if commas or points or not any("," in cell for cell in cleaned) else None
 
 
 def parse_column(cells: Sequence[str], decimal_comma: bool = False) -> np.ndarray:

@@ -20,7 +20,7 @@ from .numbers import is_number, parse_column, uses_decimal_comma
 
 MOST_ROWS = 50_000_000
 MOST_COLUMNS = 16_384
-_ROWS_AT_ONCE = 4096
+_ROWS_AT_ONCE = 1024  # few enough to stay in the cache
 _HEAD = 100
 _SAMPLE = 2000
 
@@ -73,7 +73,8 @@ class Table(ABC):
             yield block
 
     def decimal_comma(self, column: int) -> bool:
-        return uses_decimal_comma(row[column] for row in self.sample)
+        own = uses_decimal_comma(row[column] for row in self.sample)
+        return bool(uses_decimal_comma(cell for row in self.sample[:200] for cell in row) if own is None else own)
 
     def sampled_numbers(self, column: int) -> np.ndarray:
         return parse_column([row[column] for row in self.sample], self.decimal_comma(column))

@@ -57,6 +57,7 @@ def test_any_usual_encoding(convert, tmp_path, encoding):
     [
         *(text().replace(",", separator) for separator in ("\t", ";", "|", "   ", ", ")),
         text().replace(",", ";").replace(".", ","),
+        "easting;northing\n198\u00a0000,500;451\u00a0000,250\n198 250,750;451 300,500\n197 800,250;450 900,750\n",
         text(top="sep=,\r\n"),
         text(top="기준점 성과표 (2024년),,\r\n\r\n작성: 1과,단위: m,\r\n"),
         text(header=""),
@@ -84,6 +85,24 @@ def test_degrees_in_any_spelling_and_either_order(convert, tmp_path):
     )
     expected = conversion(4326, 5186).forward(126 + 58 / 60 + 41.3 / 3600, 37 + 33 / 60 + 18.8 / 3600)
     assert gap(converted(tmp_path / "out.csv"), [expected] * 3) < 1e-4
+
+
+def test_degree_signs_alone_do_not_make_utf_8_pass_for_cp949(convert, tmp_path):
+    convert("lat,lon\n37°30',127°00'\n", source=4326)
+    assert read_rows(tmp_path / "out.csv")[0]["lat"] == "37°30'"
+
+
+def test_heights_follow_their_tables_decimal_comma_and_a_total_is_no_point(command, tmp_path):
+    content = (DATA / "kwon-points.csv").read_text() + "Total,724,2560,7000,724,2560,6000\n"
+    (tmp_path / "p.csv").write_text(
+        content.replace(",", ";")
+        .replace(".", ",")
+        .replace("1084,900", "84,900")
+        .replace("1530,085", "530,085")
+        .replace("1036,922", "36,922")
+    )
+    points = command("fit", tmp_path / "p.csv", "--from", 4326, "--to", 4162, "--method", "bursa-wolf").points
+    assert (len(points), points[0]["source_height"], points[0]["source_lat"]) == (20, 309.341, pytest.approx(36.103248))
 
 
 def test_where_both_readings_are_on_land_it_asks(convert, tmp_path):
