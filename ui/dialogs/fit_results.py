@@ -75,8 +75,11 @@ class ResultActions:
 
     def save_report(self, result: FitResult) -> None:
         if path := self._ask(".html"):
-            self._write(result, Deliverables(self.dialog.steps.inputs, True, report=path))
+            self.write_report(result, path)
             QDesktopServices.openUrl(QUrl.fromLocalFile(str(path)))
+
+    def write_report(self, result: FitResult, path: Path) -> None:
+        self._write(result, Deliverables(self.dialog.steps.inputs, True, report=path))
 
     def add_layers(self, result: FitResult) -> None:
         layers = [uncertainty_cells(result.model)] if result.steepness else []

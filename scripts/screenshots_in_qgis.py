@@ -1,0 +1,145 @@
+"""Run by scripts/screenshots inside QGIS: installs the zip, uses every window, and photographs the screen."""
+
+from __future__ import annotations
+
+import os
+import sys
+import tempfile
+import time
+import traceback
+from pathlib import Path
+from typing import Any
+
+import processing
+import pyplugin_installer
+from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsFillSymbol, QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QToolBar
+from qgis.utils import iface, plugins
+
+PICTURES, WORK = Path(os.environ["PICTURES"]), Path(tempfile.mkdtemp(prefix="demo-"))
+
+
+def settle(window: Any = None) -> None:
+    quiet_since = time.monotonic()
+    while time.monotonic() - quiet_since < 0.8:
+        QApplication.processEvents()
+        time.sleep(0.01)
+        if getattr(window, "task", None) or iface.mapCanvas().isDrawing():
+            quiet_since = time.monotonic()
+
+
+def photograph(name: str, window: Any = None, whole_screen: bool = False) -> None:
+    settle(window)
+    picture = QApplication.primaryScreen().grabWindow(0) if whole_screen else window.grab()
+    picture.save(str(PICTURES / f"{name}.png"))
+
+
+def opened(name: str) -> Any:
+    next(action for action in plugins["korean_datum"].actions if action.objectName().endswith(name)).trigger()
+    window = plugins["korean_datum"].windows[name]
+    window.move(540, 30)
+    return window
+
+
+def prepare() -> Path:
+    pyplugin_installer.instance().installFromZipFile(os.environ["PLUGIN_ZIP"])
+    iface.mainWindow().showMaximized()
+    for part in iface.mainWindow().findChildren((QDockWidget, QToolBar)):
+        part.setVisible(part.objectName() in ("mMapNavToolBar", "KoreanDatumToolbar"))
+    samples = Path(sys.modules["korean_datum"].__file__).parent / "resources" / "samples"
+    layer = QgsVectorLayer(str(samples / "parcels.shp"), "parcels")
+    layer.renderer().setSymbol(QgsFillSymbol.createSimple({"color": "#f6efd9", "outline_color": "#a08c5a"}))
+    QgsProject.instance().addMapLayer(layer)
+    settle()
+    QgsProject.instance().setCrs(QgsCoordinateReferenceSystem("EPSG:5186"))
+    iface.messageBar().clearWidgets()
+    return samples
+
+
+def converting(samples: Path) -> None:
+    convert = opened("convert.ConvertDialog")
+    photograph("convert", convert)
+    convert.output.setFilePath(str(WORK / "new.shp"))
+    convert.run()
+    photograph("convert-done", convert)
+    convert.close()
+    table = opened("table.TableDialog")
+    table.file.setFilePath(str(samples / "points.csv"))
+    table.source.setText("EPSG:5174")
+    photograph("table", table)
+    table.close()
+    batch = opened("batch.BatchDialog")
+    batch.add([str(samples)])
+    batch.folder.setFilePath(str(WORK / "batch"))
+    batch.run()
+    photograph("batch", batch)
+    batch.close()
+    identify = opened("identify.IdentifyDialog")
+    identify.file.setFilePath(str(samples / "points.csv"))
+    settle(identify)
+    identify.candidates.selectRow(0)
+    photograph("identify", identify, whole_screen=True)
+    identify.close()
+
+
+def fitting(samples: Path) -> None:
+    fit = opened("fit.FitDialog")
+    fit.steps.file.setFilePath(str(samples / "control.csv"))
+    fit.steps.distortion.setCurrentIndex(1)
+    settle(fit)
+    fit.table.view.sortByColumn(4, Qt.SortOrder.DescendingOrder)
+    canvas = iface.mapCanvas()
+    fit.overlay.zoom()
+    canvas.zoomByFactor(1.05)
+    canvas.setCenter(canvas.getCoordinateTransform().toMapCoordinates(int(canvas.width() * 0.8), canvas.height() // 2))
+    canvas.refresh()
+    photograph("fit", fit, whole_screen=True)
+    for index in range(1, fit.steps.count()):
+        fit.steps.setCurrentIndex(index)
+        photograph(f"fit-{index}", fit)
+    fit.outcome.add_layers(fit.fit)
+    fit.outcome.write_report(fit.fit, PICTURES / "report.html")
+    fit.close()
+    iface.mainWindow().findChild(QDockWidget, "Layers").show()
+    canvas.zoomToFullExtent()
+    photograph("layers", whole_screen=True)
+
+
+def the_rest() -> None:
+    point = opened("point.PointDock")
+    iface.mainWindow().resizeDocks([point], [560], Qt.Orientation.Horizontal)
+    point.north.setText("451000")
+    point.east.setText("198000")
+    point.go_to()
+    photograph("point", whole_screen=True)
+    point.more.setCollapsed(False)
+    photograph("point-more", point)
+    point.close()
+    photograph("help", manual := opened("help.HelpDialog"))
+    manual.close()
+    for algorithm in QgsApplication.processingRegistry().providerById("koreandatum").algorithms():
+        dialog = processing.createAlgorithmDialog(algorithm.id())
+        dialog.show()
+        photograph(f"algorithm-{algorithm.name()}", dialog)
+        dialog.close()
+    processing.runAndLoadResults("koreandatum:distortion", {"MAPPED_NAME": "KATEC", "OUTPUT": "TEMPORARY_OUTPUT"})
+    iface.mapCanvas().zoomToFullExtent()
+    photograph("distortion", whole_screen=True)
+
+
+def fail(*error: Any) -> None:
+    traceback.print_exception(*error, file=sys.__stderr__)
+    os._exit(1)
+
+
+def main() -> None:
+    sys.excepthook = fail
+    samples = prepare()
+    converting(samples)
+    fitting(samples)
+    the_rest()
+    os._exit(0)
+
+
+QTimer.singleShot(1500, main)
