@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import re
 import sys
 from collections.abc import Iterable
 from functools import lru_cache
@@ -58,6 +59,11 @@ def listing(items: Iterable[object], most: int = 12) -> str:
 def split_names(text: str) -> list[str]:
     """The reverse of `listing`, for names that a user types."""
     return [name.strip() for name in text.split(",") if name.strip()]
+
+
+def without_flags(message: str) -> str:
+    """For a dialog or the toolbox, where the command's flags in brackets would only puzzle."""
+    return re.sub(r" ?\(--[a-z, -]+\)", "", message)
 
 
 def length_text(metres: float) -> str:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import os
+import shutil
 import sys
-import tempfile
 import time
 import traceback
 from pathlib import Path
@@ -17,7 +17,7 @@ from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QToolBar
 from qgis.utils import iface, plugins
 
-PICTURES, WORK = Path(os.environ["PICTURES"]), Path(tempfile.mkdtemp(prefix="demo-"))
+PICTURES, WORK = Path(os.environ["PICTURES"]), Path(os.environ["PLUGIN_ZIP"]).parent
 
 
 def settle(window: Any = None) -> None:
@@ -47,7 +47,10 @@ def prepare() -> Path:
     iface.mainWindow().showMaximized()
     for part in iface.mainWindow().findChildren((QDockWidget, QToolBar)):
         part.setVisible(part.objectName() in ("mMapNavToolBar", "KoreanDatumToolbar"))
-    samples = Path(sys.modules["korean_datum"].__file__).parent / "resources" / "samples"
+    samples = Path(
+        shutil.copytree(Path(sys.modules["korean_datum"].__file__).parent / "resources" / "samples", "samples")
+    )
+    samples = samples.resolve()
     layer = QgsVectorLayer(str(samples / "parcels.shp"), "parcels")
     layer.renderer().setSymbol(QgsFillSymbol.createSimple({"color": "#f6efd9", "outline_color": "#a08c5a"}))
     QgsProject.instance().addMapLayer(layer)
@@ -83,9 +86,9 @@ def converting(samples: Path) -> None:
     identify.close()
 
 
-def fitting(samples: Path) -> None:
+def fitting() -> None:
     fit = opened("fit.FitDialog")
-    fit.steps.file.setFilePath(str(samples / "control.csv"))
+    fit.steps.file.setFilePath("samples/control.csv")
     fit.steps.distortion.setCurrentIndex(1)
     settle(fit)
     fit.table.view.sortByColumn(4, Qt.SortOrder.DescendingOrder)
@@ -102,6 +105,7 @@ def fitting(samples: Path) -> None:
     fit.outcome.write_report(fit.fit, PICTURES / "report.html")
     fit.close()
     iface.mainWindow().findChild(QDockWidget, "Layers").show()
+    settle()
     canvas.zoomToFullExtent()
     photograph("layers", whole_screen=True)
 
@@ -124,6 +128,7 @@ def the_rest() -> None:
         photograph(f"algorithm-{algorithm.name()}", dialog)
         dialog.close()
     processing.runAndLoadResults("koreandatum:distortion", {"MAPPED_NAME": "KATEC", "OUTPUT": "TEMPORARY_OUTPUT"})
+    settle()
     iface.mapCanvas().zoomToFullExtent()
     photograph("distortion", whole_screen=True)
 
@@ -135,9 +140,10 @@ def fail(*error: Any) -> None:
 
 def main() -> None:
     sys.excepthook = fail
+    os.chdir(WORK)
     samples = prepare()
     converting(samples)
-    fitting(samples)
+    fitting()
     the_rest()
     os._exit(0)
 

@@ -66,8 +66,8 @@ def fit_kriging(
     # The usual difference between neighbours, against which an edge stands out.
     contrast = max(1.5 * float(np.median(lengths(values[neighbours] - values[:, None]))), 0.005)
     start = Variogram("exponential", 24 * spacing, options.nugget, 0.0, 0.45 * spacing)
-    validation = _Validation(start, sites, values)
-    variogram, predicted = _choose(start, options, validation, spacing, contrast, progress.part(0, 0.6))
+    validation = _Validation(start, sites, values, progress.part(0, 0.4))
+    variogram, predicted = _choose(start, options, validation, spacing, contrast, progress.part(0.4, 0.7))
 
     diameter = float(lengths(np.ptp(sites, axis=0)))
     reach = max(min(8 * spacing, diameter / 2), diameter / 10, spacing)
@@ -113,12 +113,13 @@ class _Validation:
     Nearer sites screen farther ones, so this is the full kriging to well under a millimetre, at a fraction of its cost.
     """
 
-    def __init__(self, variogram: Variogram, sites: np.ndarray, values: np.ndarray) -> None:
+    def __init__(self, variogram: Variogram, sites: np.ndarray, values: np.ndarray, progress: Progress) -> None:
         folds = np.random.default_rng(0).permutation(len(sites)) % _FOLDS
         count = min(LOCAL_NEIGHBOURS, len(sites) - int(np.bincount(folds).max()))
         self.values, self.offsets = values, np.empty((len(sites), count, 4))
         self.neighbours = np.empty((len(sites), count), dtype=int)
         for fold in np.unique(folds):
+            progress.reach(fold / _FOLDS)
             tested, kept = folds == fold, np.flatnonzero(folds != fold)
             self.neighbours[tested] = kept[nearest(sites[tested], sites[kept], count)[0]]
             lifted = np.hstack([sites, variogram.guide(*guide_neighbours(sites, sites[kept]), values[kept])])

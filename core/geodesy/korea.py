@@ -61,6 +61,15 @@ def _regions() -> list[Region]:
     return regions
 
 
+def outline() -> list[list[list[float]]]:
+    """Its segments, in degrees."""
+    return [
+        line
+        for region in _regions()
+        for line in (np.stack([region.starts, region.ends], axis=1) / _METRES_PER_DEGREE).tolist()
+    ]
+
+
 def landing(lon: np.ndarray, lat: np.ndarray) -> Landing:
     near = AROUND_KOREA.holds(lon, lat)
     on_land = np.zeros(len(lon), dtype=bool)

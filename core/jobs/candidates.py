@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..files.tables.columns import ColumnPair
 from ..files.vectors.layer import spread
 from ..geodesy.catalogue import CATALOGUE
 from ..geodesy.ellipsoids import Pair
@@ -105,15 +106,21 @@ def rank(sample: np.ndarray, either_order: bool = False) -> list[Candidate]:
     return sorted(found, key=order)
 
 
+def likelier_order(pair: ColumnPair) -> ColumnPair:
+    """Columns called X and Y, the way round that the best candidate reads them."""
+    best = [] if pair.settled else rank(pair.sample, either_order=True)[:1]
+    return pair.swapped if best and best[0].swapped else pair
+
+
 def _rarity(system: System) -> int:
     if system.id == "PENINSULA-1992":
         return 2
     return int(system.epsg in (5168, 5175, 5182))  # Jeju's belts, where the 2010 zone fits as well
 
 
-def hint(sample: np.ndarray, either_order: bool) -> str:
+def hint(sample: np.ndarray) -> str:
     """A sentence on the likeliest systems, for an error that asks for the source."""
-    likely = [candidate for candidate in rank(sample, either_order) if candidate.plausible] if len(sample) else []
+    likely = [candidate for candidate in rank(sample) if candidate.plausible] if len(sample) else []
     if not likely:
         return ""
     named = "; ".join(f"{each.label} ({each.place})" for each in likely[:5])

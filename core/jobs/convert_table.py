@@ -19,6 +19,7 @@ from ..geodesy.korea import landing
 from ..geodesy.systems import SOUTH_KOREA, Box, System
 from ..language import length_text, listing, tr
 from ..progress import SILENT, Progress
+from .candidates import likelier_order
 from .convert import FileResult, LayerResult
 from .guards import far_from_korea
 from .plan import Plan, make_plan, missing_source
@@ -52,7 +53,7 @@ def plan_table(table: Table, request: Request, progress: Progress = SILENT) -> t
         table, request.table.east_column, request.table.north_column, system.is_geographic if system else None
     )
     if system is None:
-        raise missing_source(pair.sample, either_order=not pair.settled)
+        raise missing_source(likelier_order(pair).sample)
     notes = [*table.notes, pair.describe()]
     if not pair.settled:
         pair = _settle(pair, system, request)

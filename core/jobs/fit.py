@@ -127,6 +127,9 @@ def _fit(given: ControlSet, options: FitOptions, progress: Progress, dropped: Co
     with_heights = isinstance(base.estimator, GeocentricEstimator)
     model, flagged = base.model, base.flagged | (control.among(dropped) if dropped else False)
     if network:
+        flagged &= used | (
+            control.among(dropped) if dropped else False
+        )  # the others are not adjusted, so cannot be judged
         flagged |= control.among(network.control.only(network.outliers))
         warnings += network_warnings(network)
     own, for_layers = residuals(model, fitted_to, with_heights=with_heights), residuals(model, registered)

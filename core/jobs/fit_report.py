@@ -210,6 +210,8 @@ def _points(result: FitResult) -> Section:
         columns["residual_up"] = tr("Up (m)")
     if result.layer_residuals is not None:
         columns.update(layer_residual_east=tr("2D layer east (m)"), layer_residual_north=tr("2D layer north (m)"))
+    if result.model.field:
+        columns["distortion"] = tr("Distortion (m)")
     columns.update(
         leave_one_out=tr("Left out (m)"), redundancy=tr("Redundancy"), standardised_residual=tr("Standardised")
     )
@@ -217,9 +219,14 @@ def _points(result: FitResult) -> Section:
         [
             point["name"],
             status_text(point["role"], point["flagged"]),
-            *(number({**point, "size": size}[key], 3 if "(m)" in title else 2) for key, title in columns.items()),
+            *(
+                number({**point, "size": size, "distortion": distortion}[key], 3 if "(m)" in title else 2)
+                for key, title in columns.items()
+            ),
         ]
-        for point, size in zip(result.model.points, lengths(result.residuals).tolist())
+        for point, size, distortion in zip(
+            result.model.points, lengths(result.residuals), lengths(result.base_residuals)
+        )
     ]
     grid = Grid(
         [tr("Point"), tr("Status"), *columns.values()],
@@ -235,12 +242,13 @@ def status_text(role: str, flagged: bool) -> str:
 
 
 def _correlations(result: FitResult) -> Section:
-    names = [each.name for each in result.model.parameters if each.is_estimated]
+    labels = [each.label for each in result.model.parameters if each.is_estimated]
+    names = [f"{place}. {label}" for place, label in enumerate(labels, 1)]
     rows = [
         [name, *(number(value, 2) for value in row[: index + 1]), *[""] * (len(names) - index - 1)]
         for index, (name, row) in enumerate(zip(names, result.base.correlations))
     ]
-    return Section(tr("Correlations"), [Grid(["", *names], rows)])
+    return Section(tr("Correlations"), [Grid(["", *(str(place + 1) for place in range(len(names)))], rows)])
 
 
 def _inputs(result: FitResult) -> Section:

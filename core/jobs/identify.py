@@ -23,7 +23,7 @@ from ..geodesy.shifts import parse_numbers
 from ..geodesy.systems import System
 from ..language import listing, tr
 from ..progress import SILENT, Progress
-from .candidates import Candidate, assess, rank
+from .candidates import Candidate, assess, likelier_order, rank
 from .matching import Reference, against_known, by_distance, clear_match
 from .request import TableOptions
 
@@ -114,7 +114,7 @@ def identify_file(
 def identify_table(
     table: Table, options: TableOptions, evidence: Evidence, progress: Progress = SILENT
 ) -> Identification:
-    pair = choose_pair(table, options.east_column, options.north_column, in_degrees=False)
+    pair = likelier_order(choose_pair(table, options.east_column, options.north_column, in_degrees=False))
     notes = [*table.notes, tr("Unless the axes are said to be swapped: {reading}", reading=pair.describe())]
     known = None
     degrees = [other for other in find_pairs(table) if other.in_degrees]

@@ -122,11 +122,11 @@ def read_source(
     return definition, leg
 
 
-def missing_source(sample: np.ndarray, *, either_order: bool = False) -> MissingSourceError:
+def missing_source(sample: np.ndarray) -> MissingSourceError:
     from .candidates import hint
 
     text = tr("It does not say which coordinate system it is in. Name the source (--from).")
-    return MissingSourceError(f"{text} {hint(sample, either_order)}".strip())
+    return MissingSourceError(f"{text} {hint(sample)}".strip())
 
 
 def _through_model(
@@ -192,7 +192,7 @@ def _locate(
         text = tr(
             "Read as {system}, the data lands far outside Korea. Name the right source (--from).", system=source.label
         )
-        raise KoreanDatumError(f"{text} {hint(sample, True)}".strip())
+        raise KoreanDatumError(f"{text} {hint(sample)}".strip())
     step = -(-int(near.sum()) // _PLACED_POINTS)
     landed = landing(lon[near][::step], lat[near][::step])
     if landed.share >= 0.5:

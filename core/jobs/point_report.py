@@ -6,6 +6,7 @@ from typing import Any
 
 from ..files.reports.document import number
 from ..geodesy.angles import format_dms
+from ..geodesy.systems import System
 from ..language import tr
 from .point import PointResult
 
@@ -14,12 +15,10 @@ def point_rows(result: PointResult, short: bool = False) -> list[list[str]]:
     """System, north, east, point scale and convergence, as text."""
     rows = []
     for each in result.positions:
-        label = each.system.id if short and not each.system.id.startswith("+") else each.system.label
+        label = _short_label(each.system) if short else each.system.label
         if each.system.is_geographic:
             rows.append([label, number(each.north, 9), number(each.east, 9), "", ""])
-            rows.append(
-                [tr("{system}, DMS", system=each.system.id), format_dms(each.north), format_dms(each.east), "", ""]
-            )
+            rows.append([tr("{system}, DMS", system=label), format_dms(each.north), format_dms(each.east), "", ""])
         else:
             convergence = "" if each.convergence is None else format_dms(each.convergence, 2)
             rows.append(
@@ -32,6 +31,21 @@ def point_rows(result: PointResult, short: bool = False) -> list[list[str]]:
                 ]
             )
     return rows
+
+
+def _short_label(system: System) -> str:
+    if system.epsg is None:
+        return tr("Custom") if system.id.startswith("+") else system.id
+    kind = (
+        "UTM-K"
+        if system.epsg == 5179
+        else "UTM"
+        if system.epsg > 32_000
+        else tr("world")
+        if system.frame == "world"
+        else tr("old")
+    )
+    return f"{system.epsg} {kind}"
 
 
 def point_titles() -> list[str]:

@@ -115,7 +115,7 @@ class FitDialog(ToolDialog):
             )
             self.notes.tell(
                 verdict.text,
-                [*first, *shown, ";  ".join(values), *self.fit.control.notes],
+                [*first, *shown, *values, *self.fit.control.notes],
                 [*self.fit.warnings, *clicks],
                 verdict.level,
             )

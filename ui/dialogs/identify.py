@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QSize
-from qgis.PyQt.QtWidgets import QAbstractItemView, QLineEdit
+from qgis.PyQt.QtWidgets import QAbstractItemView, QHeaderView, QLineEdit
 
 from ...core.errors import KoreanDatumError
 from ...core.geodesy.catalogue import CATALOGUE
+from ...core.geodesy.korea import outline
 from ...core.jobs.candidates import Candidate
 from ...core.jobs.identify import Evidence, Identification, Known, identify, identify_file, parse_known_point
 from ...core.jobs.request import TableOptions
@@ -25,6 +26,8 @@ from .base import Opener, ToolDialog
 from .overlay import Overlay
 from .system_box import SystemBox
 from .widgets import button, file_box, fill, layer_box, list_table, path_of, row
+
+_OVERVIEW_SCALE = 1_500_000
 
 
 class IdentifyDialog(ToolDialog):
@@ -57,13 +60,14 @@ class IdentifyDialog(ToolDialog):
             [tr("System"), tr("Evidence")], tr("Select a row to see on the map where it puts the data")
         )
         self.candidates.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.candidates.setWordWrap(True)
         self.body.addWidget(self.candidates, 1)
         self.assign_button = button(
             tr("Assign the selected system"),
             tr("Set it as the layer's CRS in this project; the file is not changed"),
             self.assign,
         )
-        self.finish_layout(self.assign_button, QSize(820, 560), stretch=0)
+        self.finish_layout(self.assign_button, QSize(820, 640), stretch=0)
         self.memory.keep(reference_system=self.reference_system)
         if isinstance(iface.activeLayer(), QgsVectorLayer):
             self.layer.setLayer(iface.activeLayer())
@@ -144,7 +148,9 @@ class IdentifyDialog(ToolDialog):
 
     def _show(self, found: Identification) -> None:
         self.found = found
-        fill(self.candidates, [[each.system.label, each.reason] for each in found.candidates])
+        fill(self.candidates, [[f"{each.system.id}\n{each.system.name}", each.reason] for each in found.candidates])
+        self.candidates.horizontalHeader().setSectionResizeMode(1, QHeaderView.ResizeMode.Stretch)
+        self.candidates.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.notes.tell(found.verdict, found.notes, found.warnings, "good" if found.winner else "doubtful")
         if found.winner:
             self.candidates.selectRow(found.candidates.index(found.winner))
@@ -160,5 +166,8 @@ class IdentifyDialog(ToolDialog):
             if not canvas.mapSettings().destinationCrs().isValid():  # without one, every candidate would draw alike
                 QgsProject.instance().setCrs(crs_of(CATALOGUE["EPSG:5179"]))
             places = np.column_stack(chosen.locate(self.found.sample))
-            self.overlay.points(places[np.isfinite(places).all(axis=1)].tolist(), CATALOGUE["EPSG:4326"], size=3)
+            self.overlay.points(places[np.isfinite(places).all(axis=1)].tolist(), CATALOGUE["EPSG:4326"], size=4)
             self.overlay.zoom()
+            if not set(canvas.layers()) - {self.layer.currentLayer()}:  # nothing else shows where this is
+                self.overlay.lines(outline(), CATALOGUE["EPSG:4326"], "unused")
+                canvas.zoomScale(max(canvas.scale(), _OVERVIEW_SCALE))

@@ -38,6 +38,11 @@ class Overlay:
         band = self._band(QgsGeometry.fromMultiPointXY([QgsPointXY(*each) for each in positions]), system, status)
         band.setIconSize(size)
 
+    def lines(self, lines: Sequence[Sequence[Sequence[float]]], system: System, status: str) -> None:
+        self._band(
+            QgsGeometry.fromMultiPolylineXY([[QgsPointXY(*point) for point in line] for line in lines]), system, status
+        )
+
     def arrows(self, features: Features) -> None:
         for status in COLOURS:
             shafts = [[complex(*end) for end in line] for line, values in features.rows if values[1] == status]
@@ -45,8 +50,9 @@ class Overlay:
                 [end + (start - end) * (0.25 + 0.1j), end, end + (start - end) * (0.25 - 0.1j)] for start, end in shafts
             ]
             if shafts:
-                lines = [[QgsPointXY(point.real, point.imag) for point in line] for line in shafts + heads]
-                self._band(QgsGeometry.fromMultiPolylineXY(lines), features.system, status)
+                self.lines(
+                    [[(point.real, point.imag) for point in line] for line in shafts + heads], features.system, status
+                )
                 self.points([(start.real, start.imag) for start, _ in shafts], features.system, status, 3)
 
     def zoom(self, scale: float | None = None) -> None:

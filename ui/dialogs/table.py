@@ -23,7 +23,7 @@ from ..layers.results import written_layers
 from .base import Opener, ToolDialog
 from .route_rows import add_loss, add_route
 from .system_box import SystemBox
-from .widgets import button, choice_box, file_box, path_of, row
+from .widgets import button, choice_box, file_box, path_of
 
 
 class TableDialog(ToolDialog):
@@ -35,9 +35,9 @@ class TableDialog(ToolDialog):
             tr("Table"), file_box(table_files()), tr("A CSV, TSV, TXT or Excel file; it is never changed")
         )
         self.sheet = form.add(tr("Sheet"), QLineEdit(), tr("Needed only where several sheets hold coordinates"))
-        self.east, self.north = choice_box({"": tr("Detect")}), choice_box({"": tr("Detect")})
-        columns = row(tr("East or longitude"), self.east, tr("North or latitude"), self.north)
-        form.add(tr("Columns"), columns, tr("In Korean surveying X is north, but in many tables it is east"))
+        tip = tr("In Korean surveying X is north, but in many tables it is east")
+        self.east = form.add(tr("East or longitude"), choice_box({"": tr("Detect")}), tip)
+        self.north = form.add(tr("North or latitude"), choice_box({"": tr("Detect")}), tip)
         self.source = SystemBox({"": tr("Not known: choose it")})
         self.target, self.transformation = add_route(form, self.source, self._identify)
         output = file_box(each_of([".xlsx", *TABLE_OUTPUTS[:2], *GDAL_DRIVERS]), QgsFileWidget.StorageMode.SaveFile)
@@ -45,7 +45,7 @@ class TableDialog(ToolDialog):
         self.allow_loss = add_loss(form)
         self.finish_layout(
             button(tr("Convert"), tr("Write the table again with the converted coordinates added"), self.run),
-            QSize(660, 540),
+            QSize(680, 580),
         )
         self.memory.keep(target=self.target)
         self.transformation.remember_in(self.memory)

@@ -27,7 +27,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ...core.errors import KoreanDatumError
 from ...core.files.tables.numbers import parse_number
-from ...core.language import tr
+from ...core.language import tr, without_flags
 
 # For a light theme, and for a dark one.
 _INKS = {"good": ("#1b6e20", "#8fd694"), "doubtful": ("#8a5200", "#ffc266"), "bad": ("#b71c1c", "#ff8f87")}
@@ -63,7 +63,11 @@ class Notes(QTextBrowser):
     ) -> None:
         def paragraph(text: str, own_level: str = "", weight: str = "normal") -> str:
             colour = f"color: {ink(self, own_level)};" if own_level else ""
-            return f'<p style="margin: 2px 0; font-weight: {weight}; {colour}">{escape(text)}</p>' if text else ""
+            return (
+                f'<p style="margin: 2px 0; font-weight: {weight}; {colour}">{escape(without_flags(text))}</p>'
+                if text
+                else ""
+            )
 
         cautions = (paragraph(tr("Warning: {message}", message=text), "doubtful") for text in warnings)
         self.setHtml("".join([paragraph(headline, level, "bold"), *cautions, *map(paragraph, lines)]))
@@ -118,6 +122,8 @@ def path_of(box: QgsFileWidget) -> Path | None:
 def layer_box(optional: bool = False, tables: bool = False) -> QgsMapLayerComboBox:
     box = QgsMapLayerComboBox()
     box.setFilters(QgsMapLayerProxyModel.Filter.VectorLayer if tables else QgsMapLayerProxyModel.Filter.HasGeometry)
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    box.setMinimumContentsLength(12)
     box.setAllowEmptyLayer(optional)
     if optional:
         box.setLayer(None)

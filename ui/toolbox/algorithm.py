@@ -23,7 +23,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ...core.errors import KoreanDatumError
-from ...core.language import deferred, tr
+from ...core.language import deferred, tr, without_flags
 from ..assets import icon, manual
 
 if TYPE_CHECKING:
@@ -98,7 +98,7 @@ class Algorithm(QgsProcessingAlgorithm):
                 raise self._snapshots
             return self.work(Run(self, parameters, context, feedback, self._snapshots))
         except KoreanDatumError as error:
-            message = str(error)
+            message = without_flags(str(error))
         finally:
             self._snapshots = None  # lets go of the input files
         raise QgsProcessingException(message)
@@ -144,7 +144,7 @@ class Algorithm(QgsProcessingAlgorithm):
         self.add(QgsProcessingParameterCrs(f"{side}_CRS", label, optional=True))
         self.add_text(
             f"{side}_NAME",
-            tr("{system}: or by name (KATEC, LOCAL-GARI…)", system=label.partition(" (")[0]),
+            tr("{system}, by name", system=label.partition("(")[0].strip()),
             advanced=True,
         )
 

@@ -31,12 +31,15 @@ class ConvertLayer(Algorithm):
         "Leave the source blank to read it from the layer by its numbers, which also works for .prj files that QGIS "
         "misreads. Between the old and the world datum the national transformation applies, good to about 1 m; a "
         "model fitted to control points reaches centimetres.\n"
+        "A blank target means the model's own, or else the 2010 zone where the data lies. Systems that QGIS does not "
+        "list, such as KATEC or LOCAL-GARI, go by name under the advanced parameters, as does another datum shift: "
+        "bursa-wolf, or 3, 7 or 10 numbers. The presets are yang-seoul, yang-gari and yang-gyeyang.\n"
         "The log says what was applied, how far the data moved, and how accurate that is."
     )
 
     def define(self) -> None:
         self.add_layer("INPUT", tr("Layer"))
-        parameters.add_transformation(self, tr("Source (blank: read from the layer)"))
+        parameters.add_transformation(self, tr("Source (blank: detected)"))
         parameters.add_loss(self)
         self.add_overwrite()
         self.add_sink("OUTPUT", tr("Converted"), optional=False)
@@ -98,7 +101,7 @@ class BatchConvert(Algorithm):
 
     def define(self) -> None:
         self.add(QgsProcessingParameterFile("INPUT", tr("Folder"), QgsProcessingParameterFile.Behavior.Folder))
-        parameters.add_transformation(self, tr("Source (blank: read from each file)"))
+        parameters.add_transformation(self, tr("Source (blank: detected)"))
         self.add_system("ASSUME", tr("Source of files that name none"))
         self.add_choice("FORMAT", tr("Output format"), BATCH_FORMATS.values())
         self.add_flag("DRY_RUN", tr("Dry run: write nothing"))

@@ -73,8 +73,8 @@ class Export(Algorithm):
     def define(self) -> None:
         parameters.add_model(self, optional=False)
         self.add_choice("FORMAT", tr("Output format"), EXPORT_TITLES.values())
-        self.add_number("SPACING", tr("Grid spacing (arcseconds; blank: refined to within 5 mm)"), advanced=True)
-        self.add_flag("NORTH_FIRST", tr("A pipeline in the EPSG axis order, for GDAL's -ct"), advanced=True)
+        self.add_number("SPACING", tr("Uniform grid spacing (″)"), advanced=True)
+        self.add_flag("NORTH_FIRST", tr("EPSG axis order, for GDAL's -ct"), advanced=True)
         self.add_overwrite()
         self.add_destination("OUTPUT", tr("Exported file"), each_of([".txt", ".gsb", ".prj"]))
         self.addOutput(QgsProcessingOutputString("TEXT", tr("Definition")))

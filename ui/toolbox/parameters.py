@@ -13,17 +13,17 @@ from .algorithm import Algorithm
 
 def add_transformation(algorithm: Algorithm, source: str) -> None:
     algorithm.add_system("SOURCE", source)
-    algorithm.add_system("TARGET", tr("Target (blank: the model's, or the 2010 zone where the data lies)"))
+    algorithm.add_system("TARGET", tr("Target (blank: automatic)"))
     add_model(algorithm)
     algorithm.add_flag("REVERSE", tr("Apply the model in reverse"))
-    algorithm.add_text("DISTRICT", tr("District, for a model with mean deviations"), advanced=True)
-    algorithm.add_text("SHIFT", tr("Datum shift: national, bursa-wolf, or 3, 7 or 10 numbers"), advanced=True)
+    algorithm.add_text("DISTRICT", tr("District (mean deviations)"), advanced=True)
+    algorithm.add_text("SHIFT", tr("Datum shift: a name or numbers"), advanced=True)
     add_convention(algorithm, advanced=True)
     add_rounding(algorithm)
 
 
 def add_model(algorithm: Algorithm, optional: bool = True) -> None:
-    algorithm.add_file("MODEL", tr("Model (a file, or a preset such as yang-gari)"), model_files(), optional)
+    algorithm.add_file("MODEL", tr("Model file or preset"), model_files(), optional)
 
 
 def add_convention(algorithm: Algorithm, advanced: bool) -> None:
@@ -41,8 +41,8 @@ def add_loss(algorithm: Algorithm) -> None:
 
 
 def add_columns(algorithm: Algorithm) -> None:
-    algorithm.add_text("EAST_COLUMN", tr("East or longitude column (blank: detected)"))
-    algorithm.add_text("NORTH_COLUMN", tr("North or latitude column (blank: detected)"))
+    algorithm.add_text("EAST_COLUMN", tr("East or longitude column"))
+    algorithm.add_text("NORTH_COLUMN", tr("North or latitude column"))
     add_sheet(algorithm)
 
 
@@ -54,10 +54,10 @@ def add_sheet(algorithm: Algorithm) -> None:
 def add_control(algorithm: Algorithm, label: str) -> None:
     algorithm.add_file("POINTS", label, table_files())
     algorithm.add_layer("POINTS_LAYER", tr("…or as a layer"), optional=True, tables=True)
-    algorithm.add_file("TARGET_POINTS", tr("Second table, with the target coordinates"), table_files(), advanced=True)
+    algorithm.add_file("TARGET_POINTS", tr("Second table: the target's"), table_files(), advanced=True)
     algorithm.add_layer(
         "TARGET_POINTS_LAYER",
-        tr("Second layer, with the target coordinates"),
+        tr("Second layer: the target's"),
         optional=True,
         tables=True,
         advanced=True,
@@ -65,8 +65,8 @@ def add_control(algorithm: Algorithm, label: str) -> None:
     algorithm.add_text("SOURCE_COLUMNS", tr("Source columns: east, north[, height]"), advanced=True)
     algorithm.add_text("TARGET_COLUMNS", tr("Target columns: east, north[, height]"), advanced=True)
     algorithm.add_text("NAME_COLUMN", tr("Name column"), advanced=True)
-    algorithm.add_text("SOURCE_GEOID", tr("Source geoid: a column, a constant, or kwon"), advanced=True)
-    algorithm.add_text("TARGET_GEOID", tr("Target geoid: a column, a constant, or kwon"), advanced=True)
+    algorithm.add_text("SOURCE_GEOID", tr("Source geoid: column, metres or kwon"), advanced=True)
+    algorithm.add_text("TARGET_GEOID", tr("Target geoid: column, metres or kwon"), advanced=True)
     algorithm.add_flag("NO_HEIGHTS", tr("Ignore all heights"), advanced=True)
     algorithm.add_text("CHECK", tr("Names of check points"), advanced=True)
     algorithm.add_text("OFF", tr("Names of points to leave out"), advanced=True)
@@ -79,20 +79,18 @@ def add_systems(algorithm: Algorithm) -> None:
 
 
 def add_network(algorithm: Algorithm, advanced: bool) -> None:
-    algorithm.add_number("GEOID_HEIGHT", tr("Geoid height above GRS80 (m; blank: estimated)"), least=-200)
-    algorithm.add_file(
-        "BASELINES", tr("Measured baselines (blank: from the world coordinates)"), table_files(), advanced=advanced
-    )
+    algorithm.add_number("GEOID_HEIGHT", tr("Geoid height (m)"), least=-200)
+    algorithm.add_file("BASELINES", tr("Measured baselines"), table_files(), advanced=advanced)
     algorithm.add_choice("DISTANCES", tr("The baselines are"), DISTANCE_TITLES.values(), advanced)
-    algorithm.add_text("FIXED", tr("Names of fixed points (blank: a free network)"), advanced=advanced)
-    algorithm.add_number("OUTLIER_LIMIT", tr("A registered value is out of line beyond (m)"), advanced=True)
+    algorithm.add_text("FIXED", tr("Names of fixed points"), advanced=advanced)
+    algorithm.add_number("OUTLIER_LIMIT", tr("Out of line beyond (m)"), advanced=True)
 
 
 def add_fit(algorithm: Algorithm) -> None:
     algorithm.add_flag("ADJUST_NETWORK", tr("Adjust the network first"))
     add_network(algorithm, advanced=True)
     algorithm.add_choice("METHOD", tr("Method"), METHOD_TITLES.values())
-    algorithm.add_text("PIVOT", tr("Pivot: a point's name, or geocentric X,Y,Z"), advanced=True)
+    algorithm.add_text("PIVOT", tr("Pivot: a name, or X,Y,Z"), advanced=True)
     algorithm.add_flag("DROP_FLAGGED", tr("Leave out the points flagged as blunders"))
     algorithm.add_flag("KRIGING", tr("Krige the remaining distortion"))
     algorithm.add_flag("MEAN_DEVIATION", tr("Add each district's mean deviation instead"))

@@ -67,7 +67,7 @@ class DesignZone(Distortion):
 
     def define_choices(self) -> None:
         self.add_flag("BESSEL", tr("On the old datum"))
-        self.add_number("DECIMALS", tr("Decimals of the scale factor (blank: 6)"), whole=True, least=4)
+        self.add_number("DECIMALS", tr("Decimals of the scale factor"), whole=True, least=4)
 
     def compare(self, run: Run, area: Box) -> Comparison:
         from ...core.jobs.distortion import compare_systems

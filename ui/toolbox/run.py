@@ -24,7 +24,7 @@ from ...core.files.outputs import family, staged
 from ...core.files.vectors.features import Features, write_features
 from ...core.fitting.model import Model
 from ...core.geodesy.systems import System
-from ...core.language import split_names, tr
+from ...core.language import split_names, tr, without_flags
 from ...core.progress import Progress
 from ..layers.crs import crs_of, definition_of
 from ..layers.results import fields_of, qgis_features, wkb_type_of
@@ -201,9 +201,9 @@ class Run:
 
     def tell(self, lines: Sequence[str] = (), warnings: Sequence[str] = ()) -> None:
         for line in lines:
-            self.feedback.pushInfo(line)
+            self.feedback.pushInfo(without_flags(line))
         for warning in warnings:
-            self.feedback.pushWarning(warning)
+            self.feedback.pushWarning(without_flags(warning))
 
     def _destination(self, name: str) -> str:
         value = self.parameters.get(name)

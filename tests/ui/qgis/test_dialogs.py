@@ -231,7 +231,7 @@ def test_the_calculator_follows_a_paste_copies_and_goes_to_the_point(plugin, qgi
     canvas.setDestinationCrs(QgsCoordinateReferenceSystem("EPSG:5186"))
     QgsApplication.clipboard().setText("451000, 198000")
     dock.north.paste()
-    assert [dock.table.item(0, column).text() for column in range(3)] == ["EPSG:5186", "551305.180", "198069.633"]
+    assert [dock.table.item(0, column).text() for column in range(3)] == ["5186 world", "551305.180", "198069.633"]
     assert dock.table.horizontalHeaderItem(1).text().startswith("X (north)")
     dock.table.setCurrentCell(0, 2)
     dock.copy()
