@@ -161,7 +161,7 @@ def _point_sections(points: PointsAudit) -> list[Section]:
             tr("District"),
             tr("Verdict"),
             tr("Boundary points"),
-            tr("Control points"),
+            tr("Control stations"),
             tr("Total RMS (m)"),
             tr("Control RMS (m)"),
             tr("Boundary RMS (m)"),
