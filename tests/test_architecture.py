@@ -1,0 +1,61 @@
+import ast
+import sys
+
+import pytest
+
+from checkout import ROOT
+from messages import SOURCES
+
+LAYERS = [
+    "core",
+    "core.geodesy",
+    "core.fitting",
+    "core.cadastre",
+    "core.files",
+    "core.jobs",
+    "core.api",
+    "ui",
+    "ui.layers",
+    "ui.toolbox",
+    "ui.dialogs",
+    "plugin",
+]
+
+
+def imports(path):
+    package = path.relative_to(ROOT).parts[:-1]
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"), feature_version=(3, 9))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            base = package[: len(package) - node.level + 1] if node.level else ()
+            yield from (".".join([*base, *filter(None, [node.module]), alias.name]) for alias in node.names)
+
+
+def layer(name):
+    return max((index for index, prefix in enumerate(LAYERS) if f"{name}.".startswith(f"{prefix}.")), default=-1)
+
+
+@pytest.mark.parametrize("top", ["core", "ui"])
+def test_imports_run_downward(top):
+    for path in (path for path in ROOT.glob(f"{top}/**/*.py") if path != ROOT / "core" / "__init__.py"):
+        name = ".".join(path.relative_to(ROOT).with_suffix("").parts)
+        assert [other for other in imports(path) if layer(other) > layer(name)] == [], name
+
+
+def test_the_core_and_the_command_need_only_numpy():
+    for path in [*ROOT.glob("core/**/*.py"), *ROOT.glob("ui/cli/*.py")]:
+        allowed = {"core", "numpy", *sys.stdlib_module_names, *(["osgeo"] if path.name == "gdal_access.py" else [])}
+        assert [
+            name for name in imports(path) if name.split(".")[0] not in allowed and not name.startswith("ui.cli")
+        ] == [], path
+
+
+def test_the_correction_of_tokyo_is_stated_once():
+    numbers = [
+        node.value
+        for path in SOURCES
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.Constant)
+    ]
+    assert numbers.count(10.405) == 1
