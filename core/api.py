@@ -19,7 +19,7 @@ from .geodesy.shifts import DatumShift, parse_shift
 from .jobs import convert as convert_job
 from .jobs.control import load_control
 from .jobs.fit import FitOptions, run_fit
-from .jobs.plan import set_aside
+from .jobs.plan_text import set_aside
 from .jobs.request import Request, TableOptions
 
 

@@ -55,7 +55,8 @@ def derived_distances(control: ControlSet) -> SurfaceDistances:
     if unplaced.any() or not control.target.geodetic_datum.is_world:
         raise KoreanDatumError(
             tr(
-                "Without a table of baselines, every point needs coordinates on the world datum, and their system (--to). Give one or the other."
+                "Without a table of baselines, every point needs coordinates on the world datum, and their system "
+                "(--to). Give one or the other."
             )
         )
     count = len(control)

@@ -69,7 +69,8 @@ def check_connected(distances: Distances, names: Sequence[str]) -> None:
     if (apart := group != np.bincount(group).argmax()).any():
         raise KoreanDatumError(
             tr(
-                "The network is disconnected: no distance joins {names} to the rest. Add distances, or switch them off.",
+                "The network is disconnected: no distance joins {names} to the rest. Add distances, or switch them "
+                "off.",
                 names=listing(np.array(names)[apart]),
             )
         )

@@ -29,7 +29,8 @@ def geoid_height(path: Path, lon: float, lat: float) -> float:
 def _uncovered(path: Path) -> KoreanDatumError:
     return KoreanDatumError(
         tr(
-            "{path}: This is not a geoid grid in degrees that covers the point. Choose another, or type the geoid height.",
+            "{path}: This is not a geoid grid in degrees that covers the point. Choose another, or type the geoid "
+            "height.",
             path=path,
         )
     )

@@ -42,12 +42,12 @@ def find_blunders(estimator: Estimator, used: np.ndarray) -> np.ndarray:
 
 
 def _best_half(estimator: Estimator, used: np.ndarray, fewest: int) -> np.ndarray:
-    random, candidates = np.random.default_rng(0), np.flatnonzero(used)
+    generator, candidates = np.random.default_rng(0), np.flatnonzero(used)
     half = max((len(candidates) + fewest + 1) // 2, fewest + 1)
     best, trusted = math.inf, used
     for _ in range(_TRIALS if len(candidates) <= _TRIAL_POINTS else _TRIALS // 4):
         subset = np.zeros_like(used)
-        subset[random.choice(candidates, fewest, replace=False)] = True
+        subset[generator.choice(candidates, fewest, replace=False)] = True
         try:
             solution = estimator.solve(subset)
         except SingularError:

@@ -47,7 +47,8 @@ def fit_kriging(
     if not FEWEST_POINTS <= len(distinct) <= len(positions) <= MOST_POINTS:
         raise KoreanDatumError(
             tr(
-                "Kriging needs from {fewest} to {most:,} distinct points, not {count:,}. Fit without it, or district by "
+                "Kriging needs from {fewest} to {most:,} distinct points, not {count:,}. Fit without it, or district "
+                "by "
                 "district.",
                 fewest=FEWEST_POINTS,
                 most=MOST_POINTS,

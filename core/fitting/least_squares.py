@@ -93,7 +93,8 @@ def solve(
     if len(singular) < design.shape[2] or singular[-1] <= singular[0] * 1e-11:
         raise SingularError(
             tr(
-                "The points cannot determine this method's parameters. Add well-spread points, or choose a simpler method."
+                "The points cannot determine this method's parameters. Add well-spread points, or choose a simpler "
+                "method."
             )
         )
     root = across.T / singular / scales[:, None]

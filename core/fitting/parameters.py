@@ -93,7 +93,7 @@ def _geocentric(method: str, base: DatumConversion) -> dict[str, float]:
         return values
     rotation = shift.rotation_in(COORDINATE_FRAME)
     if method == "veis":
-        lon, lat, _ = base.source.ellipsoid.to_geodetic(tuple(np.array(value) for value in shift.pivot))  # type: ignore[arg-type]
+        lon, lat, _ = base.source.ellipsoid.to_geodetic(shift.pivot)
         east, north, up = local_axes(lon, lat) @ rotation
         values.update(rotation_south=-north, rotation_east=east, rotation_up=up)
     values.update(zip(("rx", "ry", "rz"), rotation), scale_ppm=shift.scale_ppm)

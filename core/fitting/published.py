@@ -25,7 +25,8 @@ _PRESETS = {
     "yang-seoul": (
         "EPSG:5174",
         (307.988, 70.633, 0.9999963, 0.9999963, 0.431, 0.427),
-        ((183033, 451158), (184030, 443623), (184982, 443133), (192678, 437521), (209848, 440913), (212628, 451534), (201253, 466244), (192050, 459836)),
+        ((183033, 451158), (184030, 443623), (184982, 443133), (192678, 437521),
+         (209848, 440913), (212628, 451534), (201253, 466244), (192050, 459836)),
     ),
     "yang-gari": (
         "LOCAL-GARI",
@@ -63,7 +64,7 @@ def typed_model(
         numbers = list(numbers)
         ellipsoid, _ = source.ellipsoid, target.ellipsoid  # refuses a local plane on either side
         if method == "veis":
-            lon, lat, _ = ellipsoid.to_geodetic(tuple(np.array(numbers[7:])))
+            lon, lat, _ = ellipsoid.to_geodetic(numbers[7:])
             numbers[3:6] = np.array([numbers[4], -numbers[3], numbers[5]]) @ local_axes(lon, lat)
         base = DatumConversion(source, target, shift_from_numbers(numbers, convention))
     elif method == "affine":

@@ -22,6 +22,7 @@ LONGEST_DEFINITION = 100_000
 _SAME = 0.001  # metres between two definitions that differ only in rounding
 _SUSPICIOUSLY_NEAR = 50.0
 _METRES_PER_DEGREE = 111_000
+_TOKYO_IN_KOREA = shift_from_numbers((-147, 506, 687), None)  # EPSG:1305, which PROJ takes for that name
 _WKT_METHODS: dict[str, type[Projection]] = {
     "transversemercator": TransverseMercator,
     "gausskruger": TransverseMercator,
@@ -126,6 +127,8 @@ def _read_wkt(root: wkt.Node) -> Definition:
                 name=datum_node.values[0] if datum_node and datum_node.values else "",
             )
         )
+    if datum == KOREAN_1985 and "tokyo" in datum_name:
+        shift = shift or _TOKYO_IN_KOREA
     if any("GRID" in node.name.upper() for node in root.walk("EXTENSION")) or root.find("PARAMETERFILE"):
         notes.append(_grid_note())
     return _recognise(datum, projection, unit, shift, notes)

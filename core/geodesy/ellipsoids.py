@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Union
 
@@ -51,7 +52,7 @@ class Ellipsoid:
         along_axis = (radius * (1 - self.eccentricity_squared) + height) * np.sin(np.radians(lat))
         return from_axis * np.cos(np.radians(lon)), from_axis * np.sin(np.radians(lon)), along_axis
 
-    def to_geodetic(self, geocentric: Triple) -> Triple:
+    def to_geodetic(self, geocentric: Sequence[Values]) -> Triple:
         """Longitude, latitude and height by Bowring (1976). Two passes reach rounding error up to orbital heights."""
         from_axis, along_axis = np.hypot(geocentric[0], geocentric[1]), geocentric[2]
         ratio, squared = 1 - self.flattening, self.eccentricity_squared

@@ -11,7 +11,7 @@ from ..errors import KoreanDatumError
 from ..language import tr
 
 _DEEPEST = 32
-_TOKEN = re.compile(r'"(?:[^"]|"")*"|[\[\](),]|[^"\[\](),]+|"')
+_PIECE = re.compile(r'"(?:[^"]|"")*"|[\[\](),]|[^"\[\](),]+|"')
 
 
 @dataclass
@@ -56,26 +56,26 @@ def damaged(cause: str) -> KoreanDatumError:
 def parse(text: str) -> Node:
     stack = [Node("")]
     word: str | None = None
-    for token in _TOKEN.findall(text):
-        if token in ("[", "("):
+    for piece in _PIECE.findall(text):
+        if piece in ("[", "("):
             if not word or len(stack) > _DEEPEST:
                 raise damaged(tr("its brackets do not match"))
             stack[-1].children.append(Node(word.upper()))
             stack.append(stack[-1].children[-1])
             word = None
-        elif token in ("]", ")", ","):
+        elif piece in ("]", ")", ","):
             if word is not None:
                 stack[-1].values.append(word)
             word = None
-            if token != ",":  # nosec B105
+            if piece != ",":
                 stack.pop()
                 if len(stack) <= 1:
                     break  # Esri appends the vertical system after the horizontal one
-        elif token.startswith('"'):
-            word = token[1:-1]
-        elif token.strip():
+        elif piece.startswith('"'):
+            word = piece[1:-1]
+        elif piece.strip():
             # Definitions copied from web pages have spaces inside keywords and numbers.
-            word = "".join(token.split())
+            word = "".join(piece.split())
     if len(stack) != 1 or not stack[0].children:
         raise damaged(tr("its brackets do not match"))
     return stack[0].children[0]

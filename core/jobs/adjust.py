@@ -38,7 +38,8 @@ def network_warnings(network: Network) -> list[str]:
     if network.outliers.any():
         warnings.append(
             tr(
-                "These registered values are more than {limit:.2f} m out of line, and take no part in the datum: {names}.",
+                "These registered values are more than {limit:.2f} m out of line, and take no part in the datum: "
+                "{names}.",
                 limit=network.outlier_limit,
                 names=listing(names[network.outliers]),
             )

@@ -37,7 +37,8 @@ def audit_verdicts(audit: Audit) -> list[Verdict]:
             )
     if parcels := audit.parcels:
         text = tr(
-            "Of {total:,} parcels, {area:,} are outside the area tolerance ({before:,} of them already before), and {invalid:,} were made invalid.",
+            "Of {total:,} parcels, {area:,} are outside the area tolerance ({before:,} of them already before), and "
+            "{invalid:,} were made invalid.",
             total=len(parcels.ids),
             area=int(parcels.area_failed.sum()),
             before=int((parcels.area_failed & parcels.failed_before).sum()),
@@ -179,7 +180,8 @@ def _point_sections(points: PointsAudit) -> list[Section]:
         ]
         grid = Grid(titles, rows, {index for index, each in enumerate(points.districts) if not each.convertible}, 2)
         note = tr(
-            "Yang 2014, eq. 2: boundary² = total² - control², against 0.3 mm × M. A district without control points takes the RMS of all."
+            "Yang 2014, eq. 2: boundary² = total² - control², against 0.3 mm × M. A district without control points "
+            "takes the RMS of all."
         )
         sections.append(Section(tr("Sheets and districts"), [grid, note], essential=True))
     titles = [

@@ -104,7 +104,7 @@ def plan_layers(layers: Sequence[Layer], request: Request, progress: Progress = 
     def plan(layer: Layer, zone: System | None = None) -> Plan:
         with concerning(layer.name if len(layers) > 1 else ""):
             made = make_plan(request, layer.crs_text, layer.sample, progress, zone)
-        made.warnings[:0] = () if request.source else layer.notes
+        made.warnings[:0] = [*(() if request.source else layer.crs_notes), *layer.text_notes]
         return made
 
     plans = [plan(layer) for layer in layers]

@@ -144,7 +144,8 @@ class _RowConverter:
             rows = listing(self.skipped_rows, 99) + ("…" if self.skipped > len(self.skipped_rows) else "")
             found.append(
                 tr(
-                    "{count:,} of {total:,} rows were not converted (rows {rows}). They are kept, with the reason in conversion_note.",
+                    "{count:,} of {total:,} rows were not converted (rows {rows}). They are kept, with the reason in "
+                    "conversion_note.",
                     count=self.skipped,
                     total=self.rows,
                     rows=rows,
@@ -154,7 +155,8 @@ class _RowConverter:
             rows = listing(self.flagged_rows, 99) + ("…" if self.flagged > len(self.flagged_rows) else "")
             found.append(
                 tr(
-                    "{count:,} rows lie far from all the others (rows {rows}). They are converted and flagged; check them.",
+                    "{count:,} rows lie far from all the others (rows {rows}). They are converted and flagged; check "
+                    "them.",
                     count=self.flagged,
                     rows=rows,
                 )

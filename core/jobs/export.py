@@ -122,7 +122,8 @@ def _towgs84(model: Model) -> tuple[System, list[float]]:
     ):
         raise KoreanDatumError(
             tr(
-                "WKT and +towgs84 are exact only for a geocentric model to or from the world datum, without distortion. Export a PROJ pipeline or an NTv2 grid."
+                "WKT and +towgs84 are exact only for a geocentric model to or from the world datum, without "
+                "distortion. Export a PROJ pipeline or an NTv2 grid."
             )
         )
     shift = base.shift.about(ZERO)
@@ -144,7 +145,8 @@ def _write_grid(model: Model, path: Path, spacing: float | None, progress: Progr
     if model.source.is_local or model.target.is_local:
         raise KoreanDatumError(
             tr(
-                "An NTv2 grid leads from one datum to another, and a local plane has none. Export a PROJ pipeline, or convert the data."
+                "An NTv2 grid leads from one datum to another, and a local plane has none. Export a PROJ pipeline, or "
+                "convert the data."
             )
         )
     if model.field and not model.field.continuous:
@@ -174,7 +176,8 @@ def _grid_export(model: Model, output: Path, grid: GridSummary, north_first: boo
     area = grid.area
     notes = [
         tr(
-            "The grid has a spacing of {spacing:g}″, down to {finest:g}″ in {count} sub-grids. It differs from the model by at most {error:.1f} mm where it was measured.",
+            "The grid has a spacing of {spacing:g}″, down to {finest:g}″ in {count} sub-grids. It differs from the "
+            "model by at most {error:.1f} mm where it was measured.",
             spacing=grid.spacing,
             finest=grid.finest_spacing,
             count=grid.sub_grids,
@@ -189,7 +192,8 @@ def _grid_export(model: Model, output: Path, grid: GridSummary, north_first: boo
     warnings = (
         [
             tr(
-                "The grid misses the model by more than 5 mm. Use the default spacing, and check close points that disagree."
+                "The grid misses the model by more than 5 mm. Use the default spacing, and check close points that "
+                "disagree."
             )
         ]
         if grid.error > _PROMISED_ERROR

@@ -13,21 +13,18 @@ from ..errors import KoreanDatumError, concerning
 from ..fitting.checks import check_systems, national_route
 from ..fitting.control import CHECK, OFF, USED, ControlSet
 from ..fitting.estimators import GeocentricEstimator
-from ..fitting.fields import DistrictMeans
 from ..fitting.fit import BaseFit, fit_base, residuals
-from ..fitting.folds import Steepness, survey
-from ..fitting.kriging_fit import KrigingOptions, fit_kriging
-from ..fitting.methods import AUTO, METHODS
+from ..fitting.folds import Steepness
+from ..fitting.kriging_fit import KrigingOptions
+from ..fitting.methods import AUTO
 from ..fitting.model import Model
-from ..geodesy.conversions import chain
-from ..geodesy.planar import lengths, nearest, rms
-from ..geodesy.routes import route
+from ..geodesy.planar import lengths, rms
 from ..geodesy.shifts import Vector, parse_numbers, vector
 from ..language import listing, tr
 from ..progress import SILENT, Progress
 from .adjust import network_warnings
-
-_NOTICEABLE = 0.005  # metres
+from .fit_advice import advice_on
+from .fit_field import with_field
 
 
 @dataclass(frozen=True)
@@ -137,8 +134,8 @@ def _fit(given: ControlSet, options: FitOptions, progress: Progress, dropped: Co
     cautions: list[str] = []
     if options.kriging or options.mean_deviation:
         base_residuals = for_layers
-        model, left_out, steepness, cautions = _with_field(
-            model, registered, used & here, options, progress.part(0.4, 1)
+        model, left_out, steepness, cautions = with_field(
+            model, registered, used & here, options.kriging, progress.part(0.4, 1)
         )
         own = for_layers = np.where(here[:, None], residuals(model, registered), own)
     differs = bool(np.nanmax(lengths(own - for_layers)) > 0.001)
@@ -149,7 +146,7 @@ def _fit(given: ControlSet, options: FitOptions, progress: Progress, dropped: Co
         names = listing(control.names(flagged & used))
         cautions.append(tr("The fit includes points flagged as likely blunders: {names}.", names=names))
     warnings += (
-        base.warnings + cautions + _advice(base, model, fitted_to, used, network is not None and not model.field)
+        base.warnings + cautions + advice_on(base, model, fitted_to, used, network is not None and not model.field)
     )
     if dropped:
         warnings.append(tr("Dropped as blunders, as asked: {names}.", names=listing(dropped.column("name"))))
@@ -168,86 +165,6 @@ def _fit(given: ControlSet, options: FitOptions, progress: Progress, dropped: Co
         warnings,
     )
     return replace(result, model=replace(model, points=point_records(result)))
-
-
-def _with_field(
-    model: Model, control: ControlSet, chosen: np.ndarray, options: FitOptions, progress: Progress
-) -> tuple[Model, np.ndarray, Steepness | None, list[str]]:
-    positions, targets = control.in_plane("source")[1][chosen], control.in_plane("target")[1][chosen]
-    into_plane = chain(model, route(model.target, model.planes[1]))
-    misses = (
-        targets
-        - np.column_stack(into_plane.move(*np.ascontiguousarray(control.column("source")[chosen].T)))
-        * model.planes[1].unit
-    )
-    left_out = np.full((len(control), 2), np.nan)
-    if options.kriging is None:
-        districts = control.column("district")[chosen]
-        if (districts == "").any():
-            raise KoreanDatumError(tr("Mean deviations need every point's district. Add a column called district."))
-        means = DistrictMeans.fit(positions, misses, districts)
-        _, group, counts = np.unique(districts, return_inverse=True, return_counts=True)
-        alone, from_mean = counts[group, None] == 1, misses - [means.means[name] for name in districts]
-        left_out[chosen] = np.where(
-            alone, misses, from_mean * counts[group, None] / np.maximum(counts[group, None] - 1, 1)
-        )
-        return replace(model, field=means), left_out, None, []
-    kriging = fit_kriging(positions, misses, options.kriging, progress.part(0, 0.8))
-    left_out[chosen] = kriging.errors
-    steepness = survey(kriging.field, progress.part(0.8, 1))
-    near_fold = kriging.conflicts.copy()
-    if len(steepness.folds):
-        near_fold[nearest(steepness.folds, positions, 2)[0]] = True
-    steepness = replace(steepness, folds=np.vstack([steepness.folds, positions[kriging.conflicts]]))
-    cautions = []
-    if near_fold.any():
-        cautions.append(
-            tr(
-                "There is a fold near {names}: these points differ by more than their distance allows, so parcels there "
-                "can turn over or miss them. Check the points, or use a nugget or a cap.",
-                names=listing(control.only(chosen).names(near_fold)),
-            )
-        )
-    return replace(model, field=kriging.field), left_out, steepness, cautions
-
-
-def _advice(base: BaseFit, model: Model, control: ControlSet, used: np.ndarray, keeps_distortion: bool) -> list[str]:
-    advice, fitter = [], base.estimator
-    if isinstance(fitter, GeocentricEstimator) and fitter.lacks_heights(used):
-        vague = [
-            parameter.name for parameter in model.parameters if parameter.is_estimated and not parameter.determined
-        ]
-        text = tr(
-            "Without heights on both sides, the points are taken to lie on the source ellipsoid, and the height and tilt "
-            "between the datums are assumed near the national transformation's. The model holds horizontally only."
-        )
-        advice.append(
-            text + (" " + tr("The points cannot determine {names} one by one.", names=listing(vague)) if vague else "")
-        )
-    elif isinstance(fitter, GeocentricEstimator) and not fitter.has_height[used].all():
-        names = listing(control.names(used & ~fitter.has_height))
-        advice.append(tr("These points lack a height, and count horizontally only: {names}.", names=names))
-    national = national_route(control)
-    if national and not METHODS[model.method].geocentric and not model.field and used.sum() > 3:
-        # The national transformation has no distortion, so whatever an affine map misses of it is projection alone.
-        positions = fitter.positions[used]
-        ideal = np.column_stack(route(*model.planes).move(*np.ascontiguousarray(positions.T) / model.planes[0].unit))
-        design = np.column_stack([positions - positions.mean(axis=0), np.ones(len(positions))])
-        bending = float(lengths(ideal - design @ np.linalg.lstsq(design, ideal, rcond=None)[0]).max())
-        if bending > max(_NOTICEABLE, (rms(lengths(base.solution.residuals[used])) or 0) / 3):
-            advice.append(
-                tr(
-                    "Over this area the two projections differ by up to {error:.3f} m in a way that no plane method follows. Try Molodensky-Badekas.",
-                    error=bending,
-                )
-            )
-    if keeps_distortion:
-        advice.append(
-            tr(
-                "The residuals are those of the adjusted coordinates. Registered coordinates keep their distortion unless it is kriged."
-            )
-        )
-    return advice
 
 
 def point_records(result: FitResult) -> list[dict[str, Any]]:

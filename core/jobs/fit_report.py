@@ -137,7 +137,8 @@ def distortion_sections(result: FitResult) -> list[Section]:
             (tr("Folds"), tr("found") if len(result.steepness.folds) else tr("none found")),
         ),
         tr(
-            "Shared vertices stay identical. Where the field is steepest, a vertex on a neighbour's {edge:g} m side leaves "
+            "Shared vertices stay identical. Where the field is steepest, a vertex on a neighbour's {edge:g} m side "
+            "leaves "
             "it by up to {bend:.3f} m. The audit measures this on the real parcels.",
             edge=BEND_EDGE,
             bend=result.steepness.bend,

@@ -159,7 +159,8 @@ def identify(
     if measured and not matched:
         warnings.append(
             tr(
-                "No candidate matches the reference clearly. It must show the same features, in a system that is certain."
+                "No candidate matches the reference clearly. It must show the same features, in a system that is "
+                "certain."
             )
         )
     winner, verdict = _verdict(candidates, own, matched)
@@ -171,6 +172,13 @@ def identify(
                 "The declared system, {declared}, contradicts the data, which then {lands}.",
                 declared=own.system.label,
                 lands=own.place,
+            )
+        )
+    elif own and own.in_zone < 0.5 and not matched:
+        warnings.append(
+            tr(
+                "The data lies outside the zone of its declared system, {declared}. Check it against a reference.",
+                declared=own.system.label,
             )
         )
     listed = [
@@ -221,7 +229,8 @@ def _against_layer(
     if not text:
         notes.append(
             tr(
-                "The reference names no system; the distances take it as {system}. Name it to be sure (--reference-crs).",
+                "The reference names no system; the distances take it as {system}. Name it to be sure "
+                "(--reference-crs).",
                 system=system.id,
             )
         )
@@ -251,7 +260,8 @@ def _verdict(
         return plausible[0], tr("It is {system}: no other system puts it on land.", system=plausible[0].label)
     if not plausible:
         return None, tr(
-            "No Korean system puts this data on land. It may be at sea, or in a local plane, which needs control points."
+            "No Korean system puts this data on land. It may be at sea, or in a local plane, which needs control "
+            "points."
         )
     return None, tr(
         "Position does not decide: {systems} all put it on land, and some lie only about 300 m apart. A reference "

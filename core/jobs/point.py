@@ -20,7 +20,8 @@ from ..geodesy.heights import slope_to_surface
 from ..geodesy.routes import exact_route
 from ..geodesy.systems import System
 from ..language import length_text, tr
-from .plan import accuracy_text, make_plan
+from .plan import make_plan
+from .plan_text import accuracy_text
 from .request import Request
 
 _BELTS = ((5173, 2098, 5180), (5174, 2097, 5181), (5176, 2096, 5183), (5177, 5167, 5184))

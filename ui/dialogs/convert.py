@@ -95,7 +95,7 @@ class ConvertDialog(ToolDialog):
                     lambda result: done(result, [memory]),
                 )
             elif self.may_write(output, family(layer.path) if layer.path else []):
-                request = replace(request, overwrite=True)
+                request = replace(request, overwrite=bool(family(output)))
                 self.start(
                     lambda progress: convert_to_file(layer, output, request, progress),
                     lambda result: done(result, written_layers(result.outputs)),

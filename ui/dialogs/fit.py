@@ -102,7 +102,8 @@ class FitDialog(ToolDialog):
             shown = (
                 [
                     tr(
-                        "The table and the arrows show the base transformation's residuals: the distortion that is then removed."
+                        "The table and the arrows show the base transformation's residuals: the distortion that is "
+                        "then removed."
                     )
                 ]
                 if self.fit.model.field

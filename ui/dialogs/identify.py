@@ -120,7 +120,8 @@ class IdentifyDialog(ToolDialog):
             if chosen.swapped and layer:
                 raise KoreanDatumError(
                     tr(
-                        "No CRS mends swapped axes. Run QGIS's 'Swap X and Y coordinates' on the layer, then identify the result."
+                        "No CRS mends swapped axes. Run QGIS's 'Swap X and Y coordinates' on the layer, then identify "
+                        "the result."
                     )
                 )
             if layer:

@@ -11,6 +11,7 @@ from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtWidgets import QLineEdit
 
 from ...core.errors import KoreanDatumError
+from ...core.files.outputs import family
 from ...core.files.suffixes import GDAL_DRIVERS, TABLE_OUTPUTS
 from ...core.files.tables.reader import read_table
 from ...core.files.tables.table import Table
@@ -69,10 +70,11 @@ class TableDialog(ToolDialog):
 
     def run(self) -> None:
         with self.explaining():
-            path, output, request = path_of(self.file), path_of(self.output), replace(self._request(), overwrite=True)
+            path, output, request = path_of(self.file), path_of(self.output), self._request()
             if path is None or output is None:
                 raise KoreanDatumError(tr("Choose the input and the output."))
             if self.may_write(output, [path]):
+                request = replace(request, overwrite=bool(family(output)))
                 self.start(lambda progress: convert_file(path, output, request, progress), self._done)
 
     def _done(self, result: FileResult) -> None:

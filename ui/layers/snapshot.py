@@ -42,10 +42,8 @@ class Snapshot(Layer):
         self.is_whole_file = bool(
             own_file and not filtered and not layer.isModified() and len(self.fields) == len(provider.fields())
         )
-        self.notes = []
         self._read_system(layer)
-        self._decoded = self._decoded_copy(layer)  # kept alive for its feature source
-        readable = self._decoded or layer
+        readable = self._decoded_copy(layer) or layer
         self.fields, self._source = readable.fields(), QgsVectorLayerFeatureSource(readable)
 
     def features(self, request: QgsFeatureRequest | None = None) -> Iterator[QgsFeature]:
@@ -82,9 +80,10 @@ class Snapshot(Layer):
         elif written and self.crs_text:
             with suppress(KoreanDatumError):
                 if (own := read_system(written)) != read_system(self.crs_text):
-                    self.notes = [
+                    self.crs_notes = [
                         tr(
-                            "The layer's CRS in this project is used, but its .prj says {system}. Check which is right.",
+                            "The layer's CRS in this project is used, but its .prj says {system}. Check which is "
+                            "right.",
                             system=own.label,
                         )
                     ]
@@ -107,8 +106,7 @@ class Snapshot(Layer):
             )
         copy = layer.clone()
         copy.setProviderEncoding("CP949" if table.encoding == "cp949" else "UTF-8")
-        self.notes = [
-            *self.notes,
+        self.text_notes = [
             tr(
                 "The text is read as {encoding}, which its bytes show, though it is not marked so.",
                 encoding=table.encoding.upper(),

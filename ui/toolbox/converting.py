@@ -6,10 +6,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
+    QgsProcessing,
     QgsProcessingOutputFile,
     QgsProcessingOutputNumber,
     QgsProcessingParameterFile,
     QgsProcessingParameterFolderDestination,
+    QgsProcessingParameterMultipleLayers,
 )
 
 from ...core.errors import KoreanDatumError
@@ -94,13 +96,21 @@ class BatchConvert(Algorithm):
     identifier, section, picture, page = "batchconvert", "convert", "batch", "converting"
     title = deferred("Convert a folder")
     summary = deferred(
-        "Converts every layer and table in a folder and its subfolders into a mirrored tree, each from its own system.\n"
+        "Converts every layer and table in a folder and its subfolders into a mirrored tree, each from its own "
+        "system.\n"
         "One bad file does not stop the rest, though the run then ends as failed. A second run skips what is "
         "finished. The log in the output folder lists each file's source, target, operation and warnings."
     )
 
     def define(self) -> None:
-        self.add(QgsProcessingParameterFile("INPUT", tr("Folder"), QgsProcessingParameterFile.Behavior.Folder))
+        self.add(
+            QgsProcessingParameterFile("INPUT", tr("Folder"), QgsProcessingParameterFile.Behavior.Folder, optional=True)
+        )
+        self.add(
+            QgsProcessingParameterMultipleLayers(
+                "FILES", tr("More files"), QgsProcessing.SourceType.TypeFile, optional=True
+            )
+        )
         parameters.add_transformation(self, tr("Source (blank: detected)"))
         self.add_system("ASSUME", tr("Source of files that name none"))
         self.add_choice("FORMAT", tr("Output format"), BATCH_FORMATS.values())
@@ -118,8 +128,9 @@ class BatchConvert(Algorithm):
         from ...core.jobs.batch_log import CONVERTED, FAILED
         from .options import request_of
 
+        files = self.parameterAsFileList(run.parameters, "FILES", run.context) if run.given("FILES") else []
         batch = Batch(
-            [run.path("INPUT") or Path()],
+            [Path(name) for name in [run.text("INPUT"), *files] if name],
             run.file("OUTPUT") or Path(),
             run.choice("FORMAT", BATCH_FORMATS) or None,
             run.flag("DRY_RUN"),

@@ -21,7 +21,8 @@ class Identify(Algorithm):
     title = deferred("Identify a coordinate system")
     summary = deferred(
         "Ranks the Korean systems that a layer or table could be in, by where each one puts it.\n"
-        "Several lie only about 300 m apart, so position often names no winner. A reference layer of the same features, "
+        "Several lie only about 300 m apart, so position often names no winner. A reference layer of the same "
+        "features, "
         "or one known point, then decides by measurement."
     )
 

@@ -19,7 +19,8 @@ class Distortion(Algorithm):
     identifier, section, picture, page = "distortion", "projections", "distortion", "points-and-projections"
     title = deferred("Projection distortion")
     summary = deferred(
-        "Compares the scale error of the belts, UTM, UTM-K, KATEC and PENINSULA-1992 over an area, and maps that of the "
+        "Compares the scale error of the belts, UTM, UTM-K, KATEC and PENINSULA-1992 over an area, and maps that of "
+        "the "
         "chosen system, or else of the best.\n"
         "100 ppm is 10 cm in a kilometre."
     )

@@ -108,7 +108,8 @@ def _arrow(start: complex, vector: complex, colour: str) -> str:
 
 
 def _label(at: complex, text: str, colour: str = _INK, size: int = 12, anchor: str = "start") -> str:
-    return f'<text x="{at.real:.1f}" y="{at.imag:.1f}" fill="{colour}" font-size="{size}" text-anchor="{anchor}">{escape(text)}</text>'
+    look = f'fill="{colour}" font-size="{size}" text-anchor="{anchor}"'
+    return f'<text x="{at.real:.1f}" y="{at.imag:.1f}" {look}>{escape(text)}</text>'
 
 
 def _svg(height: int, shapes: Sequence[str]) -> str:

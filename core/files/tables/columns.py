@@ -99,7 +99,8 @@ def choose_pair(table: Table, east: str | None, north: str | None, in_degrees: b
     if len(fitting) > 1:
         raise ColumnsError(
             tr(
-                "There are several coordinate pairs: {pairs}. Name the east and north columns (--east-column, --north-column).",
+                "There are several coordinate pairs: {pairs}. Name the east and north columns (--east-column, "
+                "--north-column).",
                 pairs=listing(pair.label for pair in fitting),
             )
         )

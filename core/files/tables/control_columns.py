@@ -60,7 +60,8 @@ def choose_pairs(
     if missing and len(free) != len(missing):
         raise ColumnsError(
             tr(
-                "The source and target columns cannot be told from: {titles}. Call them source_easting, source_northing, "
+                "The source and target columns cannot be told from: {titles}. Call them source_easting, "
+                "source_northing, "
                 "target_easting and target_northing, or name them (--source-columns, --target-columns).",
                 titles=listing(table.titles, 20),
             )

@@ -19,6 +19,7 @@ from ...language import listing, tr
 from .cells import Cells
 from .columns import ColumnPair
 from .control_columns import SIDES, choose_pairs, settle_axes, side_columns
+from .headers import role_of
 from .numbers import parse_number
 from .table import Table
 
@@ -205,11 +206,14 @@ def _texts(tables: list[Cells], role: str) -> list[str]:
 
 
 def _sigmas(tables: list[Cells], role: str) -> np.ndarray:
-    cells, column = _holder(tables, role)
-    sigmas = cells.numbers(column)
-    if column is not None and (wrong := (sigmas < 1e-6) | (sigmas > 1e6)).any():
-        raise cells.error(int(wrong.argmax()), column, tr("a sigma above zero, in metres"))
-    return sigmas
+    """Where both sides have one, they add in squares."""
+    found = [np.full(len(tables[0].row_numbers), np.nan)]
+    for cells in {id(each.table): each for each in tables}.values():
+        for column in (index for index, title in enumerate(cells.table.titles) if role_of(title) == role):
+            found.append(sigmas := cells.numbers(column))
+            if (wrong := (sigmas < 1e-6) | (sigmas > 1e6)).any():
+                raise cells.error(int(wrong.argmax()), column, tr("a sigma above zero, in metres"))
+    return np.where(np.isnan(found).all(axis=0), np.nan, np.sqrt(np.nansum(np.square(found), axis=0)))
 
 
 def _roles(tables: list[Cells]) -> list[str]:
@@ -217,7 +221,9 @@ def _roles(tables: list[Cells]) -> list[str]:
     by_word = {word: role for role, words in _ROLES.items() for word in words}
     words = [text.lower() for text in cells.texts(column)]
     unknown = [row for row, word in enumerate(words) if word not in by_word]
-    if column is not None and 0 < len(unknown) < len(words):
+    if column is not None and 0 < len(unknown) < sum(
+        map(bool, words)
+    ):  # a column of other words altogether means something else
         raise cells.error(unknown[0], column, "used, check, off")
     return [by_word.get(word, USED) for word in words]
 

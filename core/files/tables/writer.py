@@ -88,7 +88,7 @@ def _unknown_format(output: Path, known: Sequence[str]) -> KoreanDatumError:
 
 
 def _write_text(table: Table, head: list[list[str]], blocks: Iterable[Block], output: Path) -> list[str]:
-    """What was typed into a CSV file stays as typed. What was text in a workbook or a layer must not become a formula."""
+    """What was typed into a CSV file stays as typed; what was text in a workbook must not become a formula."""
     from_text = isinstance(table, DelimitedTable)
 
     def joined(block: Block) -> Iterator[list[str]]:
@@ -100,7 +100,8 @@ def _write_text(table: Table, head: list[list[str]], blocks: Iterable[Block], ou
     if from_text:
         return [
             tr(
-                "Some cells start with =, +, - or @, and Excel would compute them, as in the input. XLSX output keeps them as text."
+                "Some cells start with =, +, - or @, and Excel would compute them, as in the input. XLSX output keeps "
+                "them as text."
             )
         ]
     return [

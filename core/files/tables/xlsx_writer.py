@@ -18,18 +18,25 @@ _SCHEMAS = "http://schemas.openxmlformats.org"
 _TYPES = "application/vnd.openxmlformats"
 _LINKS = f"{_SCHEMAS}/officeDocument/2006/relationships"
 _MAIN = f'xmlns="{_SCHEMAS}/spreadsheetml/2006/main"'
-_LINK = f'<Relationships xmlns="{_SCHEMAS}/package/2006/relationships"><Relationship Id="rId1" Type="{_LINKS}/%s" Target="%s"/></Relationships>'
+_LINK = (
+    f'<Relationships xmlns="{_SCHEMAS}/package/2006/relationships">'
+    f'<Relationship Id="rId1" Type="{_LINKS}/%s" Target="%s"/></Relationships>'
+)
 _SKELETON = {
     "[Content_Types].xml": (
         f'<Types xmlns="{_SCHEMAS}/package/2006/content-types">'
         f'<Default Extension="rels" ContentType="{_TYPES}-package.relationships+xml"/>'
         f'<Override PartName="/xl/workbook.xml" ContentType="{_TYPES}-officedocument.spreadsheetml.sheet.main+xml"/>'
-        f'<Override PartName="/xl/worksheets/sheet1.xml" ContentType="{_TYPES}-officedocument.spreadsheetml.worksheet+xml"/>'
+        f'<Override PartName="/xl/worksheets/sheet1.xml" '
+        f'ContentType="{_TYPES}-officedocument.spreadsheetml.worksheet+xml"/>'
         "</Types>"
     ),
     "_rels/.rels": _LINK % ("officeDocument", "xl/workbook.xml"),
     "xl/_rels/workbook.xml.rels": _LINK % ("worksheet", "worksheets/sheet1.xml"),
-    "xl/workbook.xml": f'<workbook {_MAIN} xmlns:r="{_LINKS}"><sheets><sheet name="Sheet1" sheetId="1" r:id="rId1"/></sheets></workbook>',
+    "xl/workbook.xml": (
+        f'<workbook {_MAIN} xmlns:r="{_LINKS}">'
+        '<sheets><sheet name="Sheet1" sheetId="1" r:id="rId1"/></sheets></workbook>'
+    ),
 }
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 
@@ -68,7 +75,7 @@ def _extended(book: zipfile.ZipFile, sheet: Sheet, additions: Iterator[Sequence[
         while reached < number:
             added, reached = next(additions, ()), reached + 1
             most = max(most, len(added))
-        prefix = re.match(rb"<(\w+:)?", data[start : start + 40])[1] or b""  # type: ignore[index]
+        prefix = data[start + 1 : data.index(b"row", start)]
         if data.startswith(b"</%srow" % prefix, end):
             pieces += [
                 re.sub(rb' spans="[^"<]*"(?=[^<>]*>)', b"", data[done:end]),
@@ -94,7 +101,8 @@ def _cells(values: Sequence[str | float], row: int, first_column: int, prefix: s
                 lambda match: f"_x{ord(match[0]):04X}_", escape(value, quote=False).replace("\r", "&#13;")
             )
             cells.append(
-                f'{place} t="inlineStr"><{prefix}is><{prefix}t xml:space="preserve">{text}</{prefix}t></{prefix}is></{prefix}c>'
+                f'{place} t="inlineStr"><{prefix}is>'
+                f'<{prefix}t xml:space="preserve">{text}</{prefix}t></{prefix}is></{prefix}c>'
             )
     return "".join(cells)
 

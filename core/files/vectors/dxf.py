@@ -17,12 +17,11 @@ from ...geodesy.conversions import Move
 from ...language import listing, tr
 from ...progress import Progress
 from ..encodings import detect
-from .dxf_entities import Geometry, geometry_of
+from .dxf_entities import HAVE_DEFAULT_ANGLE, Geometry, geometry_of
 from .dxf_groups import Entity, Groups
 from .layer import Dataset, GdalInput, Layer, Rewrite, naming_feature, read_prj, write_prj
 from .wkb import DEEPEST_NESTING
 
-_HAS_DEFAULT_ANGLE = ("TEXT", "ATTRIB", "ATTDEF", "INSERT", "SHAPE")
 _BLOCK_TOLERANCE = 0.001  # metres
 
 
@@ -157,7 +156,7 @@ class Dxf(Dataset, Layer):
         for index in geometry.lengths:
             groups.set(index, groups.number(index) * abs(turn))
         # A value at its default is not written, so it must be added, after the position's last group.
-        omitted = {50: degrees} if kind in _HAS_DEFAULT_ANGLE or (kind == "MTEXT" and not geometry.directions) else {}
+        omitted = {50: degrees} if kind in HAVE_DEFAULT_ANGLE or (kind == "MTEXT" and not geometry.directions) else {}
         omitted.update({41: abs(turn), 42: abs(turn)} if kind == "INSERT" else {})
         last = geometry.positions[0] + (2 if groups.codes[geometry.positions[0] + 2] == 30 else 1)
         for code, value in omitted.items():

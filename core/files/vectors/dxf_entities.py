@@ -37,8 +37,9 @@ _CODES: dict[str, tuple[tuple[int, ...], ...]] = {
     "DIMENSION": ((10, 11, 13, 14, 15, 16), (), (50,), ()),
     "HATCH": ((), (), (), ()),
 }
+HAVE_DEFAULT_ANGLE = ("TEXT", "ATTRIB", "ATTDEF", "INSERT", "SHAPE")
 # These lie in a plane of their own, which a normal of (0, 0, -1) mirrors.
-_IN_OWN_PLANE = {"LWPOLYLINE", "POLYLINE", "CIRCLE", "ARC", "TEXT", "ATTRIB", "ATTDEF", "SHAPE", "INSERT", "SOLID", "TRACE", "HATCH"}  # fmt: skip
+_IN_OWN_PLANE = {"LWPOLYLINE", "POLYLINE", "CIRCLE", "ARC", "SOLID", "TRACE", "HATCH", *HAVE_DEFAULT_ANGLE}
 _POLYLINE_IN_WORLD = 8 | 16 | 64
 
 

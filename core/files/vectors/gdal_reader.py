@@ -17,9 +17,12 @@ from .wkb import Geometries
 
 @contextmanager
 def open_with_gdal(source: GdalInput) -> Iterator[tuple[Session, Any]]:
+    no_side_file = ["WRITE_GFS=NO"] if source.path.suffix.lower() == ".gml" else []
     with gdal_session(source.path, **dict(source.settings)) as session:
         opened = session.gdal.OpenEx(
-            str(source.path), session.gdal.OF_VECTOR | session.gdal.OF_VERBOSE_ERROR, open_options=list(source.options)
+            str(source.path),
+            session.gdal.OF_VECTOR | session.gdal.OF_VERBOSE_ERROR,
+            open_options=[*source.options, *no_side_file],
         )
         if opened is not None:
             session.forget()  # such as a .prj that only we can read

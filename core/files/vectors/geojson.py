@@ -91,7 +91,7 @@ class GeoJson(Dataset, Layer):
             self.crs_text = str(properties.get("name") or f"EPSG:{properties['code']}")
         elif not (np.abs(self._points) > 360).any():
             self.crs_text = "EPSG:4326"
-            self.notes = [tr("The file names no system, and GeoJSON's standard then means WGS 84.")]
+            self.crs_notes = [tr("The file names no system, and GeoJSON's standard then means WGS 84.")]
 
     def _collect(self, member: dict[str, Any] | None, feature: int, depth: int) -> None:
         if member is None:

@@ -176,17 +176,13 @@ def _register(database: sqlite3.Connection, system: System) -> int:
             return int(srs_id)
     taken = {row[0] for row in rows}
     srs_id = system.epsg if system.epsg and system.epsg not in taken else max([_FIRST_CUSTOM_ID, *taken]) + 1
-    values = {
-        "srs_name": name,
-        "srs_id": srs_id,
-        "organization": "EPSG" if system.epsg else "NONE",
-        "organization_coordsys_id": system.epsg or srs_id,
-        "definition": definition,
-    }
-    if any(column[1] == "definition_12_063" for column in database.execute("PRAGMA table_info(gpkg_spatial_ref_sys)")):
-        values["definition_12_063"] = "undefined"
-    slots, marks = ", ".join(["{}"] * len(values)), ", ".join("?" * len(values))
-    execute(
-        database, f"INSERT INTO gpkg_spatial_ref_sys ({slots}) VALUES ({marks})", list(values), list(values.values())
-    )  # nosec B608
+    values = [name, srs_id, "EPSG" if system.epsg else "NONE", system.epsg or srs_id, definition]
+    columns = [column[1] for column in database.execute("PRAGMA table_info(gpkg_spatial_ref_sys)")]
+    # The WKT 2 extension adds a column that may not be null.
+    extra, filler = ("definition_12_063", "undefined") if "definition_12_063" in columns else ("description", None)
+    statement = (
+        "INSERT INTO gpkg_spatial_ref_sys (srs_name, srs_id, organization, organization_coordsys_id, definition, {}) "
+        "VALUES (?, ?, ?, ?, ?, ?)"
+    )
+    execute(database, statement, [extra], [*values, filler])
     return srs_id

@@ -70,7 +70,8 @@ class Layer(ABC):
     name: str
     count: int
     crs_text: str | None = None  # what the layer says of itself
-    notes: Sequence[str] = ()  # on how it was read
+    crs_notes: Sequence[str] = ()  # on how that was read
+    text_notes: Sequence[str] = ()  # on how its attributes are decoded
 
     @abstractmethod
     def shapes(self, most: int | None = None) -> Rings:

@@ -28,8 +28,14 @@ DAMAGE = st.lists(
     min_size=1,
     max_size=3,
 )
-GEOJSON = b'{"type":"FeatureCollection","crs":{"properties":{"name":"EPSG:5174"}},"features":[{"type":"Feature","bbox":[1,2,3,4],"geometry":{"type":"Polygon","coordinates":[[[198000,451000],[198001,451000]]]}}]}'
-DXF = "\n".join(["0", "SECTION", "2", "BLOCKS", "0", "BLOCK", "2", "A", "0", "INSERT", "2", "A", "10", "1", "20", "1", "0", "ENDSEC", "0", "SECTION", "2", "ENTITIES", "0", "INSERT", "2", "A", "10", "198000", "20", "451000", "0", "HATCH", "91", "1", "92", "0", "72", "2", "10", "198000", "20", "451000", "40", "1", "50", "0", "51", "9", "73", "1", "0", "ENDSEC", "0", "EOF"]).encode()  # fmt: skip
+GEOJSON = (
+    b'{"type":"FeatureCollection","crs":{"properties":{"name":"EPSG:5174"}},"features":[{"type":"Feature",'
+    b'"bbox":[1,2,3,4],"geometry":{"type":"Polygon","coordinates":[[[198000,451000],[198001,451000]]]}}]}'
+)
+DXF = (
+    b"0 SECTION 2 BLOCKS 0 BLOCK 2 A 0 INSERT 2 A 10 1 20 1 0 ENDSEC 0 SECTION 2 ENTITIES 0 INSERT 2 A 10 198000 "
+    b"20 451000 0 HATCH 91 1 92 0 72 2 10 198000 20 451000 40 1 50 0 51 9 73 1 0 ENDSEC 0 EOF"
+).replace(b" ", b"\n")
 
 
 def damaged(data, damage):

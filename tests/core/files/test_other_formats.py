@@ -149,7 +149,8 @@ def test_a_format_that_only_gdal_reads_is_converted(command, tmp_path):
 def test_geojson_keeps_every_member_as_written(command, tmp_path):
     properties = '{"code": 12345678901234567890, "price": 1.50, "day": "2020-01-02", "more": {"이름": [null, true]}}'
     crs = '"crs": {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::5174"}}'
-    feature = f'{{"type": "Feature", "id": "a", "bbox": [0, 0, 0, 0], "properties": {properties}, "geometry": {{"type": "Point", "coordinates": [198000, 451000, 35.10]}}}}'
+    geometry = '"geometry": {"type": "Point", "coordinates": [198000, 451000, 35.10]}'
+    feature = f'{{"type": "Feature", "id": "a", "bbox": [0, 0, 0, 0], "properties": {properties}, {geometry}}}'
     (tmp_path / "a.geojson").write_text(
         f'{{"type": "FeatureCollection", "own": 1, {crs}, "features": [{feature}]}}', encoding="utf-8"
     )

@@ -73,6 +73,30 @@ def test_many_blocks_give_the_same_bits_as_one(command, tmp_path):
     assert np.array_equal(shapefile_points(tmp_path / "a.shp")[-5:], shapefile_points(tmp_path / "b.shp"))
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "distance"),
+    [
+        ("299.1528128]", "299.1528128],TOWGS84[-145.907,505.034,685.756,-1.162,2.347,1.592,6.342]", "16.7"),
+        ("Korean_Datum_1985", "Tokyo", "2.3"),
+    ],
+)
+def test_a_declared_shift_is_set_aside_and_by_how_much_is_said(command, tmp_path, old, new, distance):
+    source = write_shapefile(tmp_path / "a.shp", [[SQUARE]], prj=PRJ_5174.replace(old, new))
+    assert f"set aside. It lies {distance}" in command("convert", source, "-o", tmp_path / "b.shp").stderr
+    assert gap(shapefile_points(tmp_path / "b.shp"), by_proj(SQUARE)) < 1e-6
+
+
+@pytest.mark.parametrize("features", [[], [None, None]])
+@pytest.mark.parametrize(
+    "suffix", [".shp", pytest.param(".gpkg", marks=pytest.mark.gdal), pytest.param(".geojson", marks=pytest.mark.gdal)]
+)
+def test_a_layer_without_any_vertex_converts(command, tmp_path, features, suffix):
+    command("convert", write_shapefile(tmp_path / "a.shp", features), "-o", tmp_path / f"b{suffix}", "--to", 5186)
+    assert command("convert", tmp_path / f"b{suffix}", "-o", tmp_path / f"c{suffix}", "--to", 5179).features == len(
+        features
+    )
+
+
 def test_overwriting_leaves_no_stale_companion(command, tmp_path):
     source = write_shapefile(tmp_path / "a.shp", [[SQUARE]], language=0x79)
     for name in ("a.qix", "b.shp", "b.qix", "b.sbn", "b.CPG"):

@@ -87,7 +87,8 @@ def test_leave_one_out_is_what_switching_the_point_off_gives(fit, method):
 
 def test_a_nationwide_fit_without_heights_follows_another_datum_shift(fit):
     source = np.random.default_rng(0).uniform((130e3, 130e3), (400e3, 520e3), (25, 2))
-    definition = "+proj=tmerc +lat_0=38 +lon_0=127.002890277778 +x_0=200000 +y_0=500000 +ellps=bessel +towgs84=-128,481,664,0,0,0.5,2"
+    definition = "+proj=tmerc +lat_0=38 +lon_0=127.002890277778 +x_0=200000 +y_0=500000 +ellps=bessel"
+    definition += " +towgs84=-128,481,664,0,0,0.5,2"
     target = np.column_stack(Transformer.from_crs(definition, 5186, always_xy=True).transform(*source.T))
     assert fit(source, target, "--method", "bursa-wolf").statistics["largest"] < 0.001
 

@@ -37,7 +37,7 @@ LON, LAT = np.array(
 
 
 def proj_steps(name):
-    """From radians, with PROJ's own definition of the system. Pipelines are explicit: left to choose, PROJ errs at Dokdo."""
+    """From radians, by PROJ's own definition. Pipelines are explicit: left to choose, PROJ errs at Dokdo."""
     crs = CRS(DEFINITIONS.get(name, name))
     step = "+proj=unitconvert +xy_in=rad +xy_out=deg" if crs.is_geographic else crs.to_proj4().replace("+type=crs", "")
     steps = [" ".join(term for term in step.split() if "towgs84" not in term)]

@@ -77,6 +77,18 @@ def test_every_window_has_tooltips_offline_help_and_fits_a_small_screen(plugin, 
     assert ("사용 안내" in text) == (language == "ko")
 
 
+def test_tab_runs_down_the_form(plugin, settle):
+    dialog = plugin.open("convert.ConvertDialog")
+    settle(dialog)
+    widget, heights = dialog.layer, []
+    while widget is not dialog.run_button:
+        if widget.isVisible() and widget.focusPolicy() & Qt.FocusPolicy.TabFocus and not widget.focusProxy():
+            heights.append(widget.mapTo(dialog, widget.rect().center()).y() // 12)
+        widget = widget.nextInFocusChain()
+    assert len(heights) >= 8
+    assert heights == sorted(heights)
+
+
 def test_convert_says_what_it_will_do_then_adds_a_styled_layer(plugin, settle, tmp_path):
     add(write_shapefile(tmp_path / "a.shp", [[SQUARE]]), "<i>old").setOpacity(0.4)
     dialog = plugin.open("convert.ConvertDialog")

@@ -262,6 +262,7 @@ def test_tables_folders_and_identification(run, tmp_path):
         ]
         == 2
     )
+    assert run("batchconvert", FILES=[str(SAMPLES / "parcels.shp")], OUTPUT=tmp_path / "one")["CONVERTED"] == 1
     assert run("identify", FILE=SAMPLES / "points.csv")["SYSTEM"] == ""
     unknown = write_shapefile(tmp_path / "u.shp", [[SQUARE]], prj=None)
     reference = write_shapefile(tmp_path / "r.shp", [[by_proj(SQUARE)]], prj=None)
