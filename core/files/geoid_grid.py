@@ -64,6 +64,6 @@ def _from_raster(path: Path, lon: float, lat: float) -> tuple[np.ndarray, float,
         column, east = _cell(path, (lon - left) % 360 / width - 0.5, raster.RasterXSize)
         row, down = _cell(path, (lat - top) / height - 0.5, raster.RasterYSize)
         band = raster.GetRasterBand(1)
-        values = np.frombuffer(band.ReadRaster(column, row, 2, 2, buf_type=session.gdal.GDT_Float64)).reshape(2, 2)
-        values = np.where(values == band.GetNoDataValue(), np.nan, values)
+        stored = np.frombuffer(band.ReadRaster(column, row, 2, 2, buf_type=session.gdal.GDT_Float64)).reshape(2, 2)
+        values = np.where(stored == band.GetNoDataValue(), np.nan, stored)
         return values * (band.GetScale() or 1) + (band.GetOffset() or 0), east, down

@@ -94,8 +94,8 @@ class Corrected(Conversion):
 
     def _correction_from_target(self, east: np.ndarray, north: np.ndarray, height: np.ndarray | None) -> np.ndarray:
         """Fixed-point iteration. Each point stops by itself, so its result does not depend on the others."""
-        correction, open_ = np.zeros((len(east), 2)), np.arange(len(east))
-        change = correction
+        open_: np.ndarray = np.arange(len(east))
+        change = correction = np.zeros((len(east), 2))
         for attempt in range(_MOST_ROUNDS if self.field.continuous else 3):
             plain = east[open_] - correction[open_, 0], north[open_] - correction[open_, 1]
             start = self.base.move_back(*plain) if height is None else self.base.move_back_3d(*plain, height[open_])

@@ -35,7 +35,8 @@ class TabulatedField(Field):
         self._cells = np.full(self._shape.prod(), _UNBUILT)
         self._starts = np.zeros(self._shape.prod(), dtype=int)
         self._has_patch = np.zeros(self._shape.prod(), dtype=bool)
-        self._nodes, self._filled = np.zeros((2, 4096), dtype=np.float32), 0
+        self._nodes: np.ndarray = np.zeros((2, 4096), dtype=np.float32)
+        self._filled = 0
         self._lock = threading.Lock()
 
     def describe(self) -> str:

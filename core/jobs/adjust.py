@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import indices
 from ..cadastre.network import Network, NetworkOptions, adjust_network
 from ..errors import concerning
 from ..files.plain import plain
@@ -148,7 +149,7 @@ def network_sections(network: Network) -> list[Section]:
         for each in _point_records(network)
     ]
     figure = Figure(svg, tr("Adjusted less registered. Red is out of line, and grey is fixed."))
-    points = Grid(titles, rows, set(np.flatnonzero(network.outliers).tolist()))
+    points = Grid(titles, rows, set(indices(network.outliers)))
     return [
         Section(tr("Network adjustment"), summary, essential=True),
         Section(tr("Adjusted coordinates"), [figure, points]),

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import indices
 from ..cadastre.points_audit import PointsAudit
 from ..cadastre.tolerances import AREA_RULE
 from ..files.plain import plain
@@ -106,7 +107,7 @@ def parcel_records(parcels: ParcelsAudit) -> list[dict[str, Any]]:
 
 
 def error_arrows(points: PointsAudit) -> Features:
-    control, statuses = points.control, np.where(points.passed, "used", "flagged").tolist()
+    control, statuses = points.control, ["used" if passed else "flagged" for passed in points.passed]
     return arrows(
         tr("Point errors"),
         control.target,
@@ -209,7 +210,7 @@ def _point_sections(points: PointsAudit) -> list[Section]:
     )
     parts: list[Part] = [
         Figure(svg, tr("Observed less converted. Red is outside the tolerance.")),
-        Grid(titles, rows, set(np.flatnonzero(failed).tolist()), 4),
+        Grid(titles, rows, set(indices(failed)), 4),
     ]
     return [*sections, Section(tr("Points against the tolerance"), parts)]
 
@@ -248,5 +249,5 @@ def _parcel_sections(parcels: ParcelsAudit, round_to: float | None) -> list[Sect
         tr("Tolerance (m²)"),
     ]
     note = tr("The worst {count} of {total:,}. The table of areas holds them all.", count=len(rows), total=len(records))
-    grid = Grid(titles, rows, set(np.flatnonzero(failed[shown]).tolist()), 2)
+    grid = Grid(titles, rows, set(indices(failed[shown])), 2)
     return [Section(tr("Parcels"), [summary], essential=True), Section(tr("Areas"), [note, grid])]

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..arrays import indices
 from ..errors import KoreanDatumError, concerning
 from ..files.outputs import file_errors, staged
 from ..files.tables.columns import ColumnPair, ColumnsError, choose_pair
@@ -188,14 +189,14 @@ class _RowConverter:
             for spelling, column in zip(self.formats, moved)
         ]
         notes, first = [""] * len(rows), self.table.first_data_row + self.rows + 1
-        for index in np.flatnonzero(~usable).tolist():
+        for index in indices(~usable):
             notes[index] = self._reason(rows[index], [float(column[index]) for column in values])
             for column in columns:
                 column[index] = ""
             self.skipped += 1
             self.skipped_rows += [first + index] if len(self.skipped_rows) < 10 else []
         distances = self._from_middle(east, north)
-        for index in np.flatnonzero(usable & (distances > self.far)).tolist():
+        for index in indices(usable & (distances > self.far)):
             notes[index] = tr(
                 "Far from the other rows ({distance}): it may be in another system.",
                 distance=length_text(distances[index]),

@@ -160,7 +160,8 @@ def _write_grid(model: Model, path: Path, spacing: float | None, progress: Progr
         for system in (model.source, model.target)
     )
     conversion = Chain(exact_route(before, model.source), model, exact_route(model.target, after))
-    area, marks = SOUTH_KOREA, np.empty((0, 2))
+    area = SOUTH_KOREA
+    marks: np.ndarray = np.empty((0, 2))
     if model.area:
         area = Box.around(*model.source.to_geographic(*model.area.corners.T))
         margin = max(0.02, (area.east - area.west) / 4, (area.north - area.south) / 4)

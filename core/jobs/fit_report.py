@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import indices
 from ..files.model_file import parameters_content
 from ..files.reports.charts import arrow_map, variogram_plot
 from ..files.reports.document import BAD, DOUBTFUL, GOOD, Document, Figure, Grid, Part, Section, Verdict, facts, number
@@ -232,7 +233,7 @@ def _points(result: FitResult) -> Section:
     grid = Grid(
         [tr("Point"), tr("Status"), *columns.values()],
         rows,
-        set(np.flatnonzero(result.flagged).tolist()),
+        set(indices(result.flagged)),
         text_columns=2,
     )
     return Section(tr("Points"), [grid])

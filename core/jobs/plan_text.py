@@ -6,6 +6,7 @@ import numpy as np
 
 from ..geodesy.conversions import Conversion
 from ..geodesy.definitions import Definition
+from ..geodesy.ellipsoids import local_axes
 from ..geodesy.shifts import NATIONAL, NO_SHIFT, DatumShift
 from ..language import length_text, tr
 from .request import Request
@@ -23,8 +24,7 @@ def set_aside(definition: Definition, shift: DatumShift | None, sample: np.ndarr
         )
     point = system.ellipsoid.to_geocentric(lon, lat)
     difference = np.subtract(declared.apply(point), applied.apply(point))
-    up = np.array(point) / np.linalg.norm(point)
-    distance = float(np.linalg.norm(difference - up * (difference @ up)))
+    distance = float(np.linalg.norm(local_axes(lon, lat)[:2] @ difference))
     if not distance > 0.0005:
         return []
     return [

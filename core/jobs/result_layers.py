@@ -38,7 +38,7 @@ def arrows(
     drawn = np.nan_to_num(vectors[:, :2] * (np.minimum(sizes, 3 * usual) / np.maximum(sizes, 1e-12))[:, None])
     ends = positions + drawn * enlargement / per_unit
     rows = [
-        ([start, end], [label, status, *plain(np.round([*vector[:2], size], 4)), enlargement])
+        ([start, end], [label, str(status), *plain(np.round([*vector[:2], size], 4)), enlargement])
         for start, end, label, status, vector, size in zip(
             positions.tolist(), ends.tolist(), labels, statuses, vectors, sizes
         )
@@ -49,7 +49,7 @@ def arrows(
 
 def residual_arrows(result: FitResult) -> Features:
     control = result.control
-    statuses = np.where(result.flagged, "flagged", np.where(result.used, "used", "unused")).tolist()
+    statuses = list(np.where(result.flagged, "flagged", np.where(result.used, "used", "unused")))
     return arrows(
         tr("Residuals"),
         control.target,
@@ -61,7 +61,7 @@ def residual_arrows(result: FitResult) -> Features:
 
 
 def correction_arrows(network: Network) -> Features:
-    statuses = np.where(network.outliers, "flagged", np.where(network.fixed, "unused", "used")).tolist()
+    statuses = list(np.where(network.outliers, "flagged", np.where(network.fixed, "unused", "used")))
     return arrows(
         tr("Corrections"),
         network.control.source,

@@ -7,10 +7,10 @@ from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
-import numpy as np
 from qgis.core import QgsCoordinateTransformContext, QgsFeatureSink, QgsGeometry, QgsVectorFileWriter, QgsWkbTypes
 from qgis.PyQt import sip
 
+from ...core.arrays import indices
 from ...core.errors import KoreanDatumError, concerning
 from ...core.files.gdal_access import gdal_session
 from ...core.files.outputs import family, staged
@@ -120,7 +120,7 @@ def _pour(layer: Snapshot, plan: Plan, sink: QgsFeatureSink, progress: Progress)
                     feature.setGeometry(geometry)
             if not sink.addFeatures(block, QgsFeatureSink.Flag.FastInsert):
                 raise _refused(sink.lastError())
-            without_geometry += (done + 1 + np.flatnonzero(geometries.ends == geometries.begins)).tolist()
+            without_geometry += [done + 1 + index for index in indices(geometries.ends == geometries.begins)]
             done += len(block)
     return LayerResult.of(layer.name, done, plan, guard.warnings()), without_geometry
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ...arrays import indices
 from ...cadastre.parcels import Rings
 from ...errors import KoreanDatumError
 from ...geodesy.conversions import Move
@@ -29,13 +30,13 @@ class Geometries:
         self.numbers = numbers
         self.buffer = bytearray().join(blobs)
         sizes = np.fromiter(map(len, blobs), dtype=np.int64, count=len(blobs))
-        self.ends = np.cumsum(sizes)
-        self.begins = self.ends - sizes
+        self.ends: np.ndarray = np.cumsum(sizes)
+        self.begins: np.ndarray = self.ends - sizes
         self._big_endian: list[tuple[int, int]] = []
         starts = self.begins + skips
         simple, found = self._scan_simple(starts)
         others: list[tuple[int, int, int, int, int]] = []
-        for owner in np.flatnonzero(~simple & (sizes > 0)).tolist():
+        for owner in indices(~simple & (sizes > 0)):
             self._scan_one(owner, int(starts[owner]), others)
         table = np.vstack([found, np.array(others, dtype=np.int64).reshape(-1, 5)])
         offsets, self.counts, strides, self.owners, flags = table[np.argsort(table[:, 0], kind="stable")].T
