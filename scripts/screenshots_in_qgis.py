@@ -42,6 +42,13 @@ def opened(name: str) -> Any:
     return window
 
 
+def look_left_of_dialog() -> None:
+    canvas = iface.mapCanvas()
+    canvas.zoomByFactor(1.05)
+    canvas.setCenter(canvas.getCoordinateTransform().toMapCoordinates(int(canvas.width() * 0.8), canvas.height() // 2))
+    canvas.refresh()
+
+
 def prepare() -> Path:
     pyplugin_installer.instance().installFromZipFile(os.environ["PLUGIN_ZIP"])
     iface.mainWindow().showMaximized()
@@ -82,6 +89,7 @@ def converting(samples: Path) -> None:
     identify.file.setFilePath(str(samples / "points.csv"))
     settle(identify)
     identify.candidates.selectRow(0)
+    look_left_of_dialog()
     photograph("identify", identify, whole_screen=True)
     identify.close()
 
@@ -92,11 +100,8 @@ def fitting() -> None:
     fit.steps.distortion.setCurrentIndex(1)
     settle(fit)
     fit.table.view.sortByColumn(4, Qt.SortOrder.DescendingOrder)
-    canvas = iface.mapCanvas()
     fit.overlay.zoom()
-    canvas.zoomByFactor(1.05)
-    canvas.setCenter(canvas.getCoordinateTransform().toMapCoordinates(int(canvas.width() * 0.8), canvas.height() // 2))
-    canvas.refresh()
+    look_left_of_dialog()
     photograph("fit", fit, whole_screen=True)
     for index in range(1, fit.steps.count()):
         fit.steps.setCurrentIndex(index)
@@ -106,7 +111,7 @@ def fitting() -> None:
     fit.close()
     iface.mainWindow().findChild(QDockWidget, "Layers").show()
     settle()
-    canvas.zoomToFullExtent()
+    iface.mapCanvas().zoomToFullExtent()
     photograph("layers", whole_screen=True)
 
 
@@ -121,6 +126,8 @@ def the_rest() -> None:
     photograph("point-more", point)
     point.close()
     photograph("help", manual := opened("help.HelpDialog"))
+    manual.open_page("fitting")
+    photograph("help-fitting", manual)
     manual.close()
     for algorithm in QgsApplication.processingRegistry().providerById("koreandatum").algorithms():
         dialog = processing.createAlgorithmDialog(algorithm.id())

@@ -26,9 +26,20 @@ BOUNDARY_TOLERANCE = 0.07
 ROLE_TITLES = {USED: deferred("used"), CHECK: deferred("check"), OFF: deferred("off")}
 
 
+def _what_was_fitted(result: FitResult) -> str:
+    model = result.model
+    method = tr(METHODS[model.method].title)
+    if isinstance(model.field, KrigedField):
+        method = tr("{method} with kriging", method=method)
+    elif isinstance(model.field, DistrictMeans):
+        method = tr("{method} with district means", method=method)
+    text = tr("{method}, fitted to {count} control points.", method=method, count=int(result.used.sum()))
+    return f"{model.source.id} → {model.target.id}: {text}"
+
+
 def fit_verdict(result: FitResult) -> Verdict:
-    method, error, used = tr(METHODS[result.model.method].title), result.model.expected_error, result.used
-    opening = tr("{method}, fitted to {count} control points.", method=method, count=int(used.sum()))
+    error, used = result.model.expected_error, result.used
+    opening = _what_was_fitted(result)
     if (result.flagged & used).any():
         names = listing(result.control.names(result.flagged & used))
         return Verdict(
@@ -163,7 +174,8 @@ def _accuracy(result: FitResult) -> Section:
     kriged = isinstance(result.model.field, KrigedField)
     grid = facts(
         (tr("Horizontal residual, RMS"), metres("rms")),
-        (tr("East, north and up, RMS"), ", ".join(filter(None, map(metres, ("rms_east", "rms_north", "rms_up"))))),
+        (tr("East and north, RMS"), ", ".join(filter(None, map(metres, ("rms_east", "rms_north"))))),
+        (tr("Up, RMS"), metres("rms_up")),
         (tr("Largest horizontal residual"), metres("largest")),
         (
             tr("Cross-validation error (20 folds), RMS") if kriged else tr("Leave-one-out error, RMS"),

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.PyQt.QtCore import QUrl
-from qgis.PyQt.QtGui import QTextCursor, QTextDocument
+from qgis.PyQt.QtCore import Qt, QUrl
+from qgis.PyQt.QtGui import QImage, QTextCursor, QTextDocument, QTextTable
 from qgis.PyQt.QtWidgets import QDialog, QTextBrowser, QVBoxLayout
 
 from ...core.language import tr
@@ -14,6 +14,7 @@ from .base import Opener
 from .widgets import button, row
 
 _CONTENTS = "../README"
+_PICTURE_WIDTH = 840
 # Where each page's subject starts in the Korean guide.
 _IN_GUIDE = {
     "which-system": "## 2",
@@ -24,12 +25,35 @@ _IN_GUIDE = {
 }
 
 
+class _Pages(QTextBrowser):
+    """Qt shows Markdown's pictures at full size and its tables without padding."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.sourceChanged.connect(self._pad_tables)
+
+    def loadResource(self, kind: int, address: QUrl) -> Any:
+        resource = super().loadResource(kind, address)
+        if not address.path().endswith(".png") or not resource:
+            return resource
+        picture = QImage.fromData(resource)
+        return picture.scaledToWidth(min(picture.width(), _PICTURE_WIDTH), Qt.TransformationMode.SmoothTransformation)
+
+    def _pad_tables(self) -> None:
+        for table in self.document().rootFrame().childFrames():
+            if isinstance(table, QTextTable):
+                style = table.format()
+                style.setCellPadding(4)
+                style.setCellSpacing(0)
+                table.setFormat(style)
+
+
 class HelpDialog(QDialog):
     def __init__(self, iface: Any, _opener: Opener) -> None:
         super().__init__(iface.mainWindow())
         self.setWindowTitle(tr("Korean Datum help"))
         self.setWindowIcon(icon("help"))
-        self.browser = QTextBrowser()
+        self.browser = _Pages()
         self.browser.setOpenExternalLinks(True)
         layout = QVBoxLayout(self)
         layout.addWidget(self.browser)

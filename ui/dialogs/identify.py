@@ -57,7 +57,7 @@ class IdentifyDialog(ToolDialog):
         )
         self.known.setPlaceholderText("198000, 451000, 126.97815, 37.56128")
         self.candidates = list_table(
-            [tr("System"), tr("Evidence")], tr("Select a row to see on the map where it puts the data")
+            [tr("System"), tr("Name"), tr("Evidence")], tr("Select a row to see on the map where it puts the data")
         )
         self.candidates.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.candidates.setWordWrap(True)
@@ -149,8 +149,8 @@ class IdentifyDialog(ToolDialog):
 
     def _show(self, found: Identification) -> None:
         self.found = found
-        fill(self.candidates, [[f"{each.system.id}\n{each.system.name}", each.reason] for each in found.candidates])
-        self.candidates.horizontalHeader().setSectionResizeMode(1, QHeaderView.ResizeMode.Stretch)
+        fill(self.candidates, [[each.system.id, each.system.name, each.reason] for each in found.candidates])
+        self.candidates.horizontalHeader().setSectionResizeMode(2, QHeaderView.ResizeMode.Stretch)
         self.candidates.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.notes.tell(found.verdict, found.notes, found.warnings, "good" if found.winner else "doubtful")
         if found.winner:
