@@ -7,12 +7,12 @@ from collections.abc import Sequence
 
 from .systems import KOREA_2000, KOREAN_1985, TOKYO_1892, WGS_84, System
 
-# The spellings by which GDAL and ArcGIS recognise each datum: OGC datum, Esri datum, Esri ellipsoid.
+# Esri's names of each datum and its ellipsoid. Every PROJ knows these, while EPSG has renamed Korea 2000's datum.
 _NAMES = {
-    KOREAN_1985: ("Korean_Datum_1985", "Korean_Datum_1985", "Bessel_1841"),
-    TOKYO_1892: ("Tokyo_1892", "Tokyo_1892", "Bessel_1841"),
-    KOREA_2000: ("Geocentric_datum_of_Korea", "Korea_2000", "GRS_1980"),
-    WGS_84: ("WGS_1984", "WGS_1984", "WGS_1984"),
+    KOREAN_1985: ("Korean_Datum_1985", "Bessel_1841"),
+    TOKYO_1892: ("Tokyo_1892", "Bessel_1841"),
+    KOREA_2000: ("Korea_2000", "GRS_1980"),
+    WGS_84: ("WGS_1984", "WGS_1984"),
 }
 _PARAMETERS = ("False_Easting", "False_Northing", "Central_Meridian", "Scale_Factor", "Latitude_Of_Origin")
 
@@ -24,10 +24,8 @@ def to_wkt(system: System, *, esri: bool = False, towgs84: Sequence[float] = ())
     if system.datum is None:
         return f'LOCAL_CS["{system.id}",{unit}]'
     datum, ellipsoid = system.datum, system.datum.ellipsoid
-    ogc_datum, esri_datum, esri_ellipsoid = _NAMES.get(datum, ("unknown", "unknown", "unknown"))
-    names = (
-        (f"GCS_{esri_datum}", f"D_{esri_datum}", esri_ellipsoid) if esri else (datum.name, ogc_datum, ellipsoid.name)
-    )
+    known_as, esri_ellipsoid = _NAMES.get(datum, ("unknown", "unknown"))
+    names = (f"GCS_{known_as}", f"D_{known_as}", esri_ellipsoid) if esri else (datum.name, known_as, ellipsoid.name)
     flattening = ellipsoid.inverse_flattening if ellipsoid.flattening else 0.0
     shift = f",TOWGS84[{','.join(map(repr, towgs84))}]" if towgs84 else ""
     # With its code a reader would take the registry's definition and drop the shift.

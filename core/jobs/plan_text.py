@@ -55,8 +55,9 @@ def describe_effect(conversion: Conversion, sample: np.ndarray, request: Request
                 )
             )
         if np.isfinite(after).all() and source.datum and target.datum and source.datum.frame != target.datum.frame:
-            unshifted = target.from_geographic(*source.to_geographic(*before))
-            distance = float(np.hypot(*target.offsets(unshifted, (after[0], after[1])))[0])
+            unshifted = target.ellipsoid.to_geocentric(*source.to_geographic(*before))
+            shifted = target.ellipsoid.to_geocentric(*target.to_geographic(*after))
+            distance = float(np.linalg.norm(np.subtract(shifted, unshifted)))
             lines.append(tr("The change of datum moves the data by {distance}.", distance=length_text(distance)))
     if request.round_to:
         lines.append(tr("Coordinates are rounded to {unit:g} m, half to even.", unit=request.round_to))
