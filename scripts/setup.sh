@@ -16,7 +16,8 @@ need_packages() {
 }
 
 need_qgis() {
-    need_packages qgis python3-qgis qgis-providers gdal-bin python3-gdal python3-numpy python3-pyproj \
+    # Inside a virtual environment, Debian 13's pyproj finds its data only by way of proj-bin.
+    need_packages qgis python3-qgis qgis-providers gdal-bin python3-gdal python3-numpy python3-pyproj proj-bin \
         libopenblas0-pthread python3-venv fonts-nanum ca-certificates git
 }
 
