@@ -39,7 +39,7 @@ def to_wkt(system: System, *, esri: bool = False, towgs84: Sequence[float] = ())
     )
     projection = system.projection
     if projection is None:
-        if esri and datum == TOKYO_1892:  # the one system that QGIS does not find by its Esri name
+        if esri and datum in (TOKYO_1892, KOREA_2000):  # QGIS does not find these by their Esri names
             authority = f',AUTHORITY["EPSG",{system.epsg}]'
         return f"{geographic}{authority}]"
     values = (
@@ -61,6 +61,9 @@ def _plane_name(system: System, esri: bool) -> str:
         return "Custom_TM" if system.id.startswith("+") else system.id
     if not esri:
         return system.name_en
-    name = re.sub(r"/ (Modified )?(?=West|Central|East|Unified)", r"\1Korea ", system.name_en)
-    name = name.replace(" CS", " Coordinate System").replace("WGS 84", "WGS 1984").replace("zone", "Zone")
+    name = system.name_en
+    # Korea 2000's planes keep EPSG's names: by Esri's, QGIS 3.40 reads them as ESRI:102080 to 102084.
+    if system.datum != KOREA_2000:
+        name = re.sub(r"/ (Modified )?(?=West|Central|East|Unified)", r"\1Korea ", name)
+        name = name.replace(" CS", " Coordinate System").replace("WGS 84", "WGS 1984").replace("zone", "Zone")
     return re.sub(r"\W+", "_", name)
