@@ -117,7 +117,8 @@ def _write_layer(
         title = name.replace("/", "_") if suffix == ".gpkg" else place.stem
         kind = _common_type(session, layer, kinds, suffix)
         # QGIS turns GDAL's recoding off for the whole process, which would put UTF-8 under a CP949 label.
-        with gdal_session(Path(place.name), SHAPE_ENCODING=survey.encoding):
+        # SQLite need not wait for the disk at each block, as the stage is thrown away on any failure.
+        with gdal_session(Path(place.name), SHAPE_ENCODING=survey.encoding, OGR_SQLITE_SYNCHRONOUS="OFF"):
             _copy(session, layer, features(), place, title, kind, options, rewrite, progress.part(0.2, 0.7))
             losses += compare(session, layer, features(), place, title, progress.part(0.7, 1))
         if suffix in (".shp", ".dxf"):
@@ -207,7 +208,9 @@ def _copy(
     try:
         written = session.check(target.CreateLayer(title, _reference(session, rewrite.target), kind, options))
         mapping = _create_fields(session, layer, written, suffix)
-        transaction = suffix == ".gpkg" and target.StartTransaction() == 0
+        if in_transactions := suffix == ".gpkg":
+            # Any query makes GDAL create the index now. It then fills by blocks, not in one uncancellable step.
+            target.ReleaseResultSet(target.ExecuteSQL("SELECT 1"))
         definition, total, done = written.GetLayerDefn(), max(layer.GetFeatureCount(), 1), 0
         is_multi = ogr.GT_Flatten(kind) in (4, 5, 6)
         while block := list(islice(features, _FEATURES_AT_ONCE)):
@@ -216,6 +219,8 @@ def _copy(
                 [wkb_of(feature) for feature in block], range(done + 1, (done := done + len(block)) + 1)
             )
             geometries.move(rewrite.move)
+            if in_transactions:
+                target.StartTransaction()
             for feature, blob in zip(block, geometries.blobs()):
                 feature.SetGeometryDirectly(None)
                 copy = ogr.Feature(definition)
@@ -226,8 +231,8 @@ def _copy(
                 if suffix == ".gpkg" and layer.GetFIDColumn():
                     copy.SetFID(feature.GetFID())
                 session.check(written.CreateFeature(copy) == 0 or None)
-        if transaction:
-            target.CommitTransaction()
+            if in_transactions:
+                session.check(target.CommitTransaction() == 0 or None)
     finally:
         written = definition = copy = target = None  # GDAL closes a file when its last reference goes
     session.check()

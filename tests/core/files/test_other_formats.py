@@ -55,17 +55,19 @@ def test_a_geopackage_keeps_every_geometry_layer_and_table(command, tmp_path):
     assert triggers[0] == triggers[1]
 
 
-@pytest.mark.parametrize("stale", [False, True])
-def test_the_spatial_index_is_sound_and_finds_the_moved_features(command, tmp_path, stale):
+@pytest.mark.parametrize("index", ["sound", "stale", "absent"])
+def test_the_spatial_index_is_sound_and_finds_the_moved_features(command, tmp_path, index):
     points = scattered(9000)
-    source = write_layer(tmp_path / "a.gpkg", [f"POINT ({east} {north})" for east, north in points], kind=1)
-    if stale:
+    source = tmp_path / ("layer.shp" if index == "absent" else "a.gpkg")
+    write_layer(source, [f"POINT ({east} {north})" for east, north in points], kind=1)
+    if index == "stale":
         with sqlite3.connect(source) as database:
             database.execute("DELETE FROM rtree_layer_geom WHERE id < 50")
     command("convert", source, "-o", tmp_path / "b.gpkg")
     database = sqlite3.connect(tmp_path / "b.gpkg")
     assert database.execute("SELECT rtreecheck('rtree_layer_geom')").fetchone() == ("ok",)
     assert database.execute("PRAGMA integrity_check").fetchone() == ("ok",)
+    assert database.execute("SELECT count(*) FROM rtree_layer_geom").fetchone() == (len(points),)
     for number, (east, north) in list(enumerate(by_proj(points).tolist(), 1))[::45]:
         assert (number,) in database.execute(
             "SELECT id FROM rtree_layer_geom WHERE minx <= ?1 AND maxx >= ?1 AND miny <= ?2 AND maxy >= ?2",
