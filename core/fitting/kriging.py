@@ -10,7 +10,7 @@ import numpy as np
 from ..geodesy.planar import chunks, lengths, nearest, squared_distances
 from ..language import tr
 from .fields import Field
-from .variogram import GUIDE_NEIGHBOURS, Variogram, guide_neighbours, krige_locally
+from .variogram import GUIDE_NEIGHBOURS, Variogram, krige_locally
 
 LOCAL_NEIGHBOURS = 40
 FADE_RATIO = 3.0  # the field ends at this multiple of the distance where it starts to fade
@@ -102,7 +102,7 @@ class KrigedField(Field):
 
     def _lift(self, positions: np.ndarray, among: np.ndarray | slice = slice(None)) -> tuple[np.ndarray, np.ndarray]:
         """Positions with their guide, and how much of the field applies there."""
-        neighbours, distances = guide_neighbours(positions, self.sites[among])
+        neighbours, distances = nearest(positions, self.sites[among], GUIDE_NEIGHBOURS)
         guide = self.variogram.guide(neighbours, distances, self.residuals[among])
         # A soft minimum, since the distance to the nearest site has creases.
         squared = np.maximum(distances / self.reach, 1e-3) ** 2

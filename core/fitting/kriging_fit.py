@@ -12,7 +12,7 @@ from ..language import tr
 from ..progress import SILENT, Progress
 from .kriging import LOCAL_NEIGHBOURS, KrigedField
 from .methods import VARIOGRAM_TITLES
-from .variogram import Variogram, guide_neighbours, krige_locally
+from .variogram import GUIDE_NEIGHBOURS, Variogram, krige_locally
 
 FEWEST_POINTS = 5
 MOST_POINTS = 10_000
@@ -119,11 +119,16 @@ class _Validation:
         count = min(LOCAL_NEIGHBOURS, len(sites) - int(np.bincount(folds).max()))
         self.values, self.offsets = values, np.empty((len(sites), count, 4))
         self.neighbours = np.empty((len(sites), count), dtype=int)
+        # One search serves every fold: a random twentieth of the sites is never half of anyone's neighbours.
+        around = nearest(sites, sites, 2 * LOCAL_NEIGHBOURS)
         for fold in np.unique(folds):
             progress.reach(fold / _FOLDS)
-            tested, kept = folds == fold, np.flatnonzero(folds != fold)
-            self.neighbours[tested] = kept[nearest(sites[tested], sites[kept], count)[0]]
-            lifted = np.hstack([sites, variogram.guide(*guide_neighbours(sites, sites[kept]), values[kept])])
+            tested = folds == fold
+            kept_first = np.argsort(tested[around[0]], axis=1, kind="stable")[:, : (~tested).sum()]
+            neighbours, distances = (np.take_along_axis(table, kept_first, axis=1) for table in around)
+            self.neighbours[tested] = neighbours[tested, :count]
+            guide = variogram.guide(neighbours[:, :GUIDE_NEIGHBOURS], distances[:, :GUIDE_NEIGHBOURS], values)
+            lifted = np.hstack([sites, guide])
             self.offsets[tested] = lifted[self.neighbours[tested]] - lifted[tested, None]
 
     def predict(self, variogram: Variogram, step: int = 1) -> tuple[np.ndarray, np.ndarray]:

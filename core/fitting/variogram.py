@@ -13,8 +13,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..geodesy.planar import nearest
-
 GUIDE_NEIGHBOURS, _GUIDE_RIM = 28, 14
 
 
@@ -53,7 +51,7 @@ class Variogram:
         return self.sill * (self.noise + self.peak - self.correlation(distance**2))
 
     def guide(self, neighbours: np.ndarray, distances: np.ndarray, residuals: np.ndarray) -> np.ndarray:
-        """From `guide_neighbours`. The farthest weigh nothing, so the guide is continuous as neighbours change."""
+        """From the `GUIDE_NEIGHBOURS` nearest. The farthest weigh nothing, so it is continuous as they change."""
         closeness = 1 / np.sqrt(distances**2 + self.rounding**2)
         if closeness.shape[1] == GUIDE_NEIGHBOURS:
             # The mean over the outer ones has far milder creases than the distance of any one of them.
@@ -65,10 +63,6 @@ class Variogram:
 
     def lift(self, positions: np.ndarray, guide: np.ndarray) -> np.ndarray:
         return np.hstack([positions, self.edge_weight * guide]) if self.edge_weight else positions
-
-
-def guide_neighbours(positions: np.ndarray, sites: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    return nearest(positions, sites, GUIDE_NEIGHBOURS)
 
 
 def krige_locally(variogram: Variogram, offsets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
