@@ -10,17 +10,18 @@ from pathlib import Path
 from .cadastre.network import NetworkOptions
 from .errors import KoreanDatumWarning
 from .files import model_file
+from .files.tables.options import TableOptions
 from .fitting.kriging_fit import KrigingOptions
 from .fitting.model import Model
 from .geodesy.conversions import Conversion
 from .geodesy.definitions import read_definition
 from .geodesy.routes import route
 from .geodesy.shifts import DatumShift, parse_shift
-from .jobs import convert as convert_job
-from .jobs.control import load_control
-from .jobs.fit import FitOptions, run_fit
-from .jobs.plan_text import set_aside
-from .jobs.request import Request, TableOptions
+from .jobs.converting import file as convert_job
+from .jobs.converting.plan_text import set_aside
+from .jobs.converting.request import Request
+from .jobs.fitting.control_files import load_control
+from .jobs.fitting.fit import FitOptions, run_fit
 
 
 def conversion(

@@ -40,3 +40,11 @@ def concerning(place: object) -> Iterator[None]:
         if str(place) in str(error).split(": ")[0]:
             raise
         raise type(error)(f"{place}: {error}") from None
+
+
+class NoCoordinatesError(KoreanDatumError):
+    """A readable file that holds nothing to convert."""
+
+
+def damaged(cause: str) -> KoreanDatumError:
+    return KoreanDatumError(tr("The file is truncated or damaged ({cause}). Copy or export it again.", cause=cause))

@@ -79,4 +79,5 @@ def _supported(code: str) -> str:
 
 @lru_cache(maxsize=1)
 def _korean() -> dict[str, str]:
-    return json.loads((RESOURCES / "translations" / "ko.json").read_text(encoding="utf-8"))
+    parts = (json.loads(path.read_text(encoding="utf-8")) for path in (RESOURCES / "translations").glob("ko*.json"))
+    return {message: translation for part in parts for message, translation in part.items()}

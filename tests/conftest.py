@@ -10,7 +10,7 @@ import checkout
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ["KOREAN_DATUM_LANG"] = "en"
-pytest.register_assert_rewrite("support")
+pytest.register_assert_rewrite("support", *(path.stem for path in Path(__file__).parent.glob("*_support.py")))
 checkout.register()
 settings.register_profile(
     "seeded",

@@ -13,6 +13,11 @@ LAYERS = [
     "core.cadastre",
     "core.files",
     "core.jobs",
+    "core.jobs.identifying",
+    "core.jobs.converting",
+    "core.jobs.fitting",
+    "core.jobs.cadastre",
+    "core.jobs.points",
     "core.api",
     "ui",
     "ui.layers",
@@ -20,6 +25,8 @@ LAYERS = [
     "ui.dialogs",
     "plugin",
 ]
+# The one module that may import each optional package.
+OPTIONAL = {"gdal_access.py": ["osgeo"], "xls.py": ["xlrd"], "geometries.py": ["shapely", "geopandas"]}
 
 
 def imports(path):
@@ -45,7 +52,7 @@ def test_imports_run_downward(top):
 
 def test_the_core_and_the_command_need_only_numpy():
     for path in [*ROOT.glob("core/**/*.py"), *ROOT.glob("ui/cli/*.py")]:
-        allowed = {"core", "numpy", *sys.stdlib_module_names, *(["osgeo"] if path.name == "gdal_access.py" else [])}
+        allowed = {"core", "numpy", *sys.stdlib_module_names, *OPTIONAL.get(path.name, ())}
         assert [
             name for name in imports(path) if name.split(".")[0] not in allowed and not name.startswith("ui.cli")
         ] == [], path

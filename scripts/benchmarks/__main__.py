@@ -20,7 +20,7 @@ def main() -> None:
     from pyproj import proj_version_str
     from qgis.core import Qgis
 
-    from . import accuracy, data, inside_qgis, measuring, outside_qgis
+    from korean_datum.scripts.benchmarks import accuracy, data, inside_qgis, measuring, outside_qgis
 
     outside, inside = outside_qgis, inside_qgis
     known = [

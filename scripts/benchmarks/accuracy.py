@@ -10,8 +10,8 @@ from osgeo import gdal
 from korean_datum.core.fitting.control import ControlPoint, ControlSet
 from korean_datum.core.fitting.kriging_fit import KrigingOptions
 from korean_datum.core.geodesy.catalogue import CATALOGUE
-from korean_datum.core.jobs.control import load_control
-from korean_datum.core.jobs.fit import FitOptions, run_fit
+from korean_datum.core.jobs.fitting.control_files import load_control
+from korean_datum.core.jobs.fitting.fit import FitOptions, run_fit
 
 FOLDS = 10
 OURS = {

@@ -16,9 +16,8 @@ from qgis.core import QgsApplication, QgsFeatureRequest, QgsProcessingContext, Q
 
 from checkout import ROOT
 from korean_datum import classFactory
-
-from .measuring import agree, race, run, show, vertices
-from .outside_qgis import OGR2OGR, convert
+from korean_datum.scripts.benchmarks.measuring import agree, race, run, show, vertices
+from korean_datum.scripts.benchmarks.outside_qgis import OGR2OGR, convert
 
 OURS, NATIVE = "koreandatum:convertlayer", "native:reprojectlayer"
 _START = """

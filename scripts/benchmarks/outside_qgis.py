@@ -13,12 +13,11 @@ import numpy as np
 from pyproj import Transformer
 
 from korean_datum.core import conversion, load_model
-from korean_datum.core.jobs.convert import convert_file
-from korean_datum.core.jobs.request import Request
+from korean_datum.core.jobs.converting.file import convert_file
+from korean_datum.core.jobs.converting.request import Request
 from korean_datum.core.progress import Progress
-
-from . import data
-from .measuring import COMMAND, agree, race, run, show, vertices
+from korean_datum.scripts.benchmarks import data
+from korean_datum.scripts.benchmarks.measuring import COMMAND, agree, race, run, show, vertices
 
 OGR2OGR = ("ogr2ogr", "-s_srs", "EPSG:5174", "-t_srs", "EPSG:5186")
 KEEP_HANGUL = ("-lco", "ENCODING=CP949")

@@ -6,8 +6,9 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from ...core.files.reports.text import to_text
-from ...core.jobs.adjust import network_data, network_document, run_adjustment
-from ...core.jobs.deliverables import Deliverables
+from ...core.jobs.cadastre.deliverables import Deliverables
+from ...core.jobs.fitting.network import run_adjustment
+from ...core.jobs.fitting.network_report import network_data, network_document
 from ...core.language import tr
 from . import options as shared
 from .console import Console

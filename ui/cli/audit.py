@@ -7,10 +7,10 @@ from contextlib import ExitStack
 
 from ...core.files.reports.text import to_text
 from ...core.files.vectors.formats import choose_layer, open_dataset
-from ...core.jobs.audit import audited_systems, run_audit
-from ...core.jobs.audit_report import audit_data, audit_document
-from ...core.jobs.deliverables import Deliverables
-from ...core.jobs.request import Request
+from ...core.jobs.cadastre.audit import audited_systems, run_audit
+from ...core.jobs.cadastre.audit_report import audit_data, audit_document
+from ...core.jobs.cadastre.deliverables import Deliverables
+from ...core.jobs.converting.request import Request
 from ...core.language import tr
 from . import options as shared
 from .console import Console

@@ -8,12 +8,12 @@ from pathlib import Path
 
 from ...core.files.reports.text import to_text
 from ...core.files.vectors.formats import choose_layer, open_dataset
-from ...core.jobs.audit_report import audit_data
-from ...core.jobs.cadastre import run_cadastre
-from ...core.jobs.convert import convert_file
-from ...core.jobs.deliverables import Deliverables
-from ...core.jobs.fit_report import fit_data
-from ...core.jobs.request import Request
+from ...core.jobs.cadastre.audit_report import audit_data
+from ...core.jobs.cadastre.deliverables import Deliverables
+from ...core.jobs.cadastre.process import run_cadastre
+from ...core.jobs.converting.file import convert_file
+from ...core.jobs.converting.request import Request
+from ...core.jobs.fitting.report import fit_data
 from ...core.language import tr
 from . import options as shared
 from .console import Console

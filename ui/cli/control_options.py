@@ -13,9 +13,9 @@ from ...core.files.tables.reader import read_table
 from ...core.fitting.control import ControlSet
 from ...core.fitting.kriging_fit import KrigingOptions
 from ...core.fitting.methods import AUTO, DISTANCE_TITLES, METHOD_TITLES, VARIOGRAM_TITLES
-from ...core.jobs.audit import AuditOptions
-from ...core.jobs.control import load_control, with_roles
-from ...core.jobs.fit import FitOptions, parse_pivot
+from ...core.jobs.cadastre.audit import AuditOptions
+from ...core.jobs.fitting.control_files import load_control, with_roles
+from ...core.jobs.fitting.fit import FitOptions, parse_pivot
 from ...core.language import split_names, tr
 from .options import add_rounding, add_sheet, number
 

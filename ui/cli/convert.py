@@ -11,8 +11,9 @@ from typing import Any
 
 from ...core.files.outputs import check_output
 from ...core.files.suffixes import LAYERS, TABLE_OUTPUTS
-from ...core.jobs.convert import FileResult, convert_file
-from ...core.jobs.request import Request
+from ...core.jobs.converting.file import convert_file
+from ...core.jobs.converting.request import Request
+from ...core.jobs.converting.results import FileResult
 from ...core.language import tr
 from . import options as shared
 from .console import Console
@@ -94,8 +95,8 @@ def _data(result: FileResult) -> dict[str, Any]:
 
 
 def _run_batch(inputs: list[Path], folder: Path, request: Request, options: Namespace, console: Console) -> int:
-    from ...core.jobs.batch import Batch, run_batch
-    from ...core.jobs.batch_log import FAILED
+    from ...core.jobs.converting.batch import Batch, run_batch
+    from ...core.jobs.converting.batch_log import FAILED
 
     batch = Batch(inputs, folder, f".{options.format}" if options.format else None, options.dry_run)
     result = run_batch(batch, request, console.progress, lambda entry: console.say(entry.line))

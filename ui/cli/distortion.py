@@ -10,7 +10,7 @@ from ...core.files.outputs import family, staged
 from ...core.files.reports.text import grid_text
 from ...core.files.vectors.features import write_features
 from ...core.geodesy.systems import SOUTH_KOREA
-from ...core.jobs.distortion import area_of, compare_systems, error_cells, parse_area
+from ...core.jobs.points.distortion import area_of, compare_systems, error_cells, parse_area
 from ...core.language import tr
 from . import options as shared
 from .console import Console

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ...core.files.model_file import load_model
 from ...core.files.suffixes import EXPORT_TITLES
-from ...core.jobs.export import export_model
+from ...core.jobs.fitting.export import export_model
 from ...core.language import tr
 from . import options as shared
 from .console import Console

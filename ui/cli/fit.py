@@ -6,9 +6,9 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from ...core.files.reports.text import to_text
-from ...core.jobs.deliverables import Deliverables
-from ...core.jobs.fit import run_fit
-from ...core.jobs.fit_report import fit_data, fit_document
+from ...core.jobs.cadastre.deliverables import Deliverables
+from ...core.jobs.fitting.fit import run_fit
+from ...core.jobs.fitting.report import fit_data, fit_document
 from ...core.language import tr
 from . import options as shared
 from .console import Console

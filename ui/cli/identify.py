@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ...core.files.reports.document import Grid
 from ...core.files.reports.text import grid_text
-from ...core.jobs.identify import Evidence, identify_file, parse_known_point, read_reference
+from ...core.jobs.identifying.identify import Evidence, identify_file, parse_known_point, read_reference
 from ...core.language import tr
 from . import options as shared
 from .console import Console

@@ -12,7 +12,7 @@ from ...core.fitting.methods import PARAMETER_ORDER
 from ...core.fitting.published import compose, typed_model
 from ...core.geodesy.definitions import read_system
 from ...core.geodesy.shifts import parse_numbers
-from ...core.jobs.fit_report import parameter_grid
+from ...core.jobs.fitting.report import parameter_grid
 from ...core.language import tr
 from . import options as shared
 from .console import Console

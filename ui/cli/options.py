@@ -7,8 +7,8 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ...core.files.tables.options import TableOptions
 from ...core.geodesy.shifts import CONVENTIONS, DatumShift, parse_shift
-from ...core.jobs.request import TableOptions
 from ...core.language import tr
 
 if TYPE_CHECKING:

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from ...core.files.reports.document import Grid, facts
 from ...core.files.reports.text import grid_text
-from ...core.jobs.point import Heights, calculate, parse_position
-from ...core.jobs.point_report import point_data, point_facts, point_rows, point_titles
-from ...core.jobs.request import Request
+from ...core.jobs.converting.request import Request
+from ...core.jobs.points.calculator import Heights, calculate, parse_position
+from ...core.jobs.points.report import point_data, point_facts, point_rows, point_titles
 from ...core.language import tr
 from . import options as shared
 from .console import Console

@@ -14,8 +14,8 @@ from qgis.PyQt.QtWidgets import QAbstractItemView, QCheckBox, QFileDialog, QList
 
 from ...core.errors import KoreanDatumError
 from ...core.files.suffixes import BATCH_FORMATS
-from ...core.jobs.batch import Batch, BatchResult, run_batch
-from ...core.jobs.batch_log import FAILED
+from ...core.jobs.converting.batch import Batch, BatchResult, run_batch
+from ...core.jobs.converting.batch_log import FAILED
 from ...core.language import tr
 from ..assets import data_files
 from .base import Opener, ToolDialog

@@ -15,8 +15,8 @@ from ...core.files.outputs import family
 from ...core.files.suffixes import GDAL_DRIVERS
 from ...core.fitting.model import Model
 from ...core.geodesy.definitions import read_system
-from ...core.jobs.convert import FileResult
-from ...core.jobs.request import Request
+from ...core.jobs.converting.request import Request
+from ...core.jobs.converting.results import FileResult
 from ...core.language import tr
 from ..assets import each_of
 from ..layers.converting import convert_to_file, convert_to_sink, plan_for

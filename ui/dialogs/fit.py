@@ -10,9 +10,9 @@ import numpy as np
 from qgis.PyQt.QtCore import QSize, QTimer
 
 from ...core.fitting.control import OFF, ControlPoint, ControlSet
-from ...core.jobs.fit import FitResult, run_fit
-from ...core.jobs.fit_report import fit_verdict, parameter_grid
-from ...core.jobs.result_layers import residual_arrows
+from ...core.jobs.fitting.fit import FitResult, run_fit
+from ...core.jobs.fitting.layers import residual_arrows
+from ...core.jobs.fitting.report import fit_verdict, parameter_grid
 from ...core.language import tr
 from .base import Opener, ToolDialog
 from .fit_points import PointsTable

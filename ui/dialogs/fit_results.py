@@ -14,10 +14,10 @@ from qgis.PyQt.QtWidgets import QFileDialog
 
 from ...core.errors import KoreanDatumError
 from ...core.files.model_file import save_model
-from ...core.jobs.deliverables import Deliverables
-from ...core.jobs.fit import FitResult
-from ...core.jobs.fit_report import fit_document
-from ...core.jobs.result_layers import residual_arrows, uncertainty_cells
+from ...core.jobs.cadastre.deliverables import Deliverables
+from ...core.jobs.fitting.fit import FitResult
+from ...core.jobs.fitting.layers import residual_arrows, uncertainty_cells
+from ...core.jobs.fitting.report import fit_document
 from ...core.language import tr
 from ..assets import each_of
 from ..layers.operation import grid_folder, prepare_operation

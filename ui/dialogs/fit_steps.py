@@ -16,8 +16,8 @@ from ...core.fitting.control import ControlSet
 from ...core.fitting.kriging_fit import KrigingOptions
 from ...core.fitting.methods import DISTANCE_TITLES, METHOD_TITLES, VARIOGRAM_TITLES
 from ...core.geodesy.definitions import read_system
-from ...core.jobs.control import load_control
-from ...core.jobs.fit import FitOptions, parse_pivot
+from ...core.jobs.fitting.control_files import load_control
+from ...core.jobs.fitting.fit import FitOptions, parse_pivot
 from ...core.language import split_names, tr
 from ..assets import data_files, table_files
 from ..layers.snapshot import Snapshot

@@ -12,11 +12,18 @@ from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtWidgets import QAbstractItemView, QHeaderView, QLineEdit
 
 from ...core.errors import KoreanDatumError
+from ...core.files.tables.options import TableOptions
 from ...core.geodesy.catalogue import CATALOGUE
 from ...core.geodesy.korea import outline
-from ...core.jobs.candidates import Candidate
-from ...core.jobs.identify import Evidence, Identification, Known, identify, identify_file, parse_known_point
-from ...core.jobs.request import TableOptions
+from ...core.jobs.identifying.candidates import Candidate
+from ...core.jobs.identifying.identify import (
+    Evidence,
+    Identification,
+    Known,
+    identify,
+    identify_file,
+    parse_known_point,
+)
 from ...core.language import tr
 from ...core.progress import Progress
 from ..assets import data_files

@@ -12,8 +12,8 @@ from qgis.PyQt.QtWidgets import QAbstractItemView, QLineEdit, QWidget
 from ...core.errors import KoreanDatumError
 from ...core.geodesy.catalogue import CATALOGUE
 from ...core.geodesy.definitions import read_system
-from ...core.jobs.point import Heights, PointResult, calculate, parse_position, split_pair
-from ...core.jobs.point_report import point_facts, point_rows, point_titles
+from ...core.jobs.points.calculator import Heights, PointResult, calculate, parse_position, split_pair
+from ...core.jobs.points.report import point_facts, point_rows, point_titles
 from ...core.language import tr
 from ..assets import any_of
 from .base import HELP, Opener, Scroller, order_tabs

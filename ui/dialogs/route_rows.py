@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from qgis.PyQt.QtWidgets import QCheckBox
 
-from ...core.jobs.request import AUTO_ZONE
+from ...core.jobs.converting.request import AUTO_ZONE
 from ...core.language import tr
 from .system_box import SystemBox
 from .transformation import TransformationBox

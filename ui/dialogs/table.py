@@ -13,11 +13,13 @@ from qgis.PyQt.QtWidgets import QLineEdit
 from ...core.errors import KoreanDatumError
 from ...core.files.outputs import family
 from ...core.files.suffixes import GDAL_DRIVERS, TABLE_OUTPUTS
+from ...core.files.tables.options import TableOptions
 from ...core.files.tables.reader import read_table
 from ...core.files.tables.table import Table
-from ...core.jobs.convert import FileResult, convert_file
-from ...core.jobs.convert_table import plan_table
-from ...core.jobs.request import Request, TableOptions
+from ...core.jobs.converting.file import convert_file
+from ...core.jobs.converting.request import Request
+from ...core.jobs.converting.results import FileResult
+from ...core.jobs.converting.table import plan_table
 from ...core.language import tr
 from ..assets import each_of, table_files
 from ..layers.results import written_layers

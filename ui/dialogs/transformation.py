@@ -14,7 +14,7 @@ from ...core.fitting.fields import DistrictMeans
 from ...core.fitting.methods import CONVENTION_TITLES, PRESET_TITLES
 from ...core.fitting.model import Model
 from ...core.geodesy.shifts import parse_shift
-from ...core.jobs.request import Request
+from ...core.jobs.converting.request import Request
 from ...core.language import tr
 from ..assets import model_files
 from ..layers.crs import foreign_legs

@@ -13,14 +13,16 @@ from qgis.PyQt import sip
 from ...core.arrays import indices
 from ...core.errors import KoreanDatumError, concerning
 from ...core.files.gdal_access import gdal_session
+from ...core.files.names import free_name
 from ...core.files.outputs import family, staged
 from ...core.files.vectors.formats import open_dataset
-from ...core.files.vectors.layer import GdalInput, Rewrite, free_name
+from ...core.files.vectors.layer import GdalInput, Rewrite
 from ...core.files.vectors.translation import translate
 from ...core.geodesy.systems import System
-from ...core.jobs.convert import FileResult, LayerResult, convert_file, plan_layers
-from ...core.jobs.plan import Plan
-from ...core.jobs.request import Request
+from ...core.jobs.converting.file import convert_file, plan_layers
+from ...core.jobs.converting.plan import Plan
+from ...core.jobs.converting.request import Request
+from ...core.jobs.converting.results import FileResult, LayerResult
 from ...core.language import tr
 from ...core.progress import SILENT, Progress
 from .crs import crs_of

@@ -13,7 +13,7 @@ from ...core.fitting.model import Model
 from ...core.geodesy.catalogue import CATALOGUE
 from ...core.geodesy.conversions import inverted_proj_steps
 from ...core.geodesy.routes import exact_route
-from ...core.jobs.export import export_model, grid_steps, pipeline
+from ...core.jobs.fitting.export import export_model, grid_steps, pipeline
 from ...core.language import tr
 from ...core.progress import Progress
 from .crs import crs_of

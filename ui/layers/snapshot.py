@@ -11,13 +11,14 @@ from typing import Any
 from qgis.core import QgsFeature, QgsFeatureRequest, QgsProviderRegistry, QgsVectorLayer, QgsVectorLayerFeatureSource
 from qgis.PyQt.QtCore import QVariant
 
-from ...core.cadastre.parcels import Rings
+from ...core.arrays import spread
 from ...core.errors import KoreanDatumError
 from ...core.files.outputs import sibling
 from ...core.files.vectors.dbf import Dbf
-from ...core.files.vectors.layer import Layer, read_prj, spread
+from ...core.files.vectors.layer import Layer, read_prj
 from ...core.files.vectors.wkb import Geometries
 from ...core.geodesy.definitions import read_system
+from ...core.geodesy.rings import Rings
 from ...core.language import tr
 from .crs import definition_of
 

@@ -38,8 +38,8 @@ class Audit(Algorithm):
 
     def work(self, run: Run) -> dict[str, Any]:
         from ...core.files.reports.text import to_text
-        from ...core.jobs.audit import audited_systems, run_audit
-        from ...core.jobs.audit_report import audit_document, audit_passed
+        from ...core.jobs.cadastre.audit import audited_systems, run_audit
+        from ...core.jobs.cadastre.audit_report import audit_document, audit_passed
         from .options import audit_of, control_of, deliverables_of, has_control, publish_audit, request_of
 
         outputs, request = deliverables_of(run, report="REPORT", areas="AREAS"), request_of(run)
@@ -79,8 +79,8 @@ class Cadastre(Algorithm):
         from dataclasses import replace
 
         from ...core.files.reports.text import to_text
-        from ...core.jobs.cadastre import run_cadastre
-        from ...core.jobs.request import Request
+        from ...core.jobs.cadastre.process import run_cadastre
+        from ...core.jobs.converting.request import Request
         from ..layers.converting import convert_to_file
         from .options import audit_of, control_of, deliverables_of, fit_of, publish_audit, publish_fit
 

@@ -84,7 +84,7 @@ class ConvertTable(Algorithm):
         self.add_destination("OUTPUT", tr("Converted"), each_of([*TABLE_OUTPUTS, *GDAL_DRIVERS]), optional=False)
 
     def work(self, run: Run) -> dict[str, Any]:
-        from ...core.jobs.convert import convert_file
+        from ...core.jobs.converting.file import convert_file
         from .options import request_of
 
         result = convert_file(run.path("INPUT") or Path(), run.file("OUTPUT"), request_of(run), run.progress)
@@ -124,8 +124,8 @@ class BatchConvert(Algorithm):
     def work(self, run: Run) -> dict[str, Any]:
         from dataclasses import replace
 
-        from ...core.jobs.batch import Batch, run_batch
-        from ...core.jobs.batch_log import CONVERTED, FAILED
+        from ...core.jobs.converting.batch import Batch, run_batch
+        from ...core.jobs.converting.batch_log import CONVERTED, FAILED
         from .options import request_of
 
         files = self.parameterAsFileList(run.parameters, "FILES", run.context) if run.given("FILES") else []

@@ -37,8 +37,8 @@ class Fit(Algorithm):
 
     def work(self, run: Run) -> dict[str, Any]:
         from ...core.files.reports.text import to_text
-        from ...core.jobs.fit import run_fit
-        from ...core.jobs.fit_report import fit_document
+        from ...core.jobs.fitting.fit import run_fit
+        from ...core.jobs.fitting.report import fit_document
         from .options import control_of, deliverables_of, fit_of, publish_fit
 
         outputs = deliverables_of(run, model="OUTPUT", report="REPORT")
@@ -73,8 +73,9 @@ class AdjustNetwork(Algorithm):
 
     def work(self, run: Run) -> dict[str, Any]:
         from ...core.files.reports.text import to_text
-        from ...core.jobs.adjust import network_document, run_adjustment
-        from ...core.jobs.result_layers import correction_arrows
+        from ...core.jobs.fitting.layers import correction_arrows
+        from ...core.jobs.fitting.network import run_adjustment
+        from ...core.jobs.fitting.network_report import network_document
         from .options import control_of, deliverables_of, network_of
 
         outputs = deliverables_of(run, adjusted="OUTPUT", report="REPORT")

@@ -37,7 +37,7 @@ class Identify(Algorithm):
         self.addOutput(QgsProcessingOutputString("CANDIDATES", tr("Candidates, best first")))
 
     def work(self, run: Run) -> dict[str, Any]:
-        from ...core.jobs.identify import Evidence, Known, identify, identify_file, parse_known_point
+        from ...core.jobs.identifying.identify import Evidence, Known, identify, identify_file, parse_known_point
         from .options import table_of
 
         reference = Known.of(run.layers["REFERENCE"], run.system("REFERENCE")) if "REFERENCE" in run.layers else None

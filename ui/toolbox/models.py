@@ -81,7 +81,7 @@ class Export(Algorithm):
 
     def work(self, run: Run) -> dict[str, Any]:
         from ...core.files.model_file import load_model
-        from ...core.jobs.export import export_model
+        from ...core.jobs.fitting.export import export_model
 
         result = export_model(
             load_model(run.text("MODEL") or ""),

@@ -6,18 +6,19 @@ from ...core.cadastre.network import NetworkOptions
 from ...core.cadastre.tolerances import RULES
 from ...core.files.tables.baseline_table import read_baselines
 from ...core.files.tables.control_table import ControlOptions
+from ...core.files.tables.options import TableOptions
 from ...core.files.tables.reader import read_table
 from ...core.fitting.control import ControlSet
 from ...core.fitting.kriging_fit import KrigingOptions
 from ...core.fitting.methods import CONVENTION_TITLES, DISTANCE_TITLES, METHOD_TITLES, VARIOGRAM_TITLES
 from ...core.geodesy.shifts import parse_shift
-from ...core.jobs.audit import Audit, AuditOptions
-from ...core.jobs.audit_report import error_arrows, failing_parcels
-from ...core.jobs.control import load_control, with_roles
-from ...core.jobs.deliverables import Deliverables
-from ...core.jobs.fit import FitOptions, FitResult, parse_pivot
-from ...core.jobs.request import Request, TableOptions
-from ...core.jobs.result_layers import residual_arrows, uncertainty_cells
+from ...core.jobs.cadastre.audit import Audit, AuditOptions
+from ...core.jobs.cadastre.audit_report import error_arrows, failing_parcels
+from ...core.jobs.cadastre.deliverables import Deliverables
+from ...core.jobs.converting.request import Request
+from ...core.jobs.fitting.control_files import load_control, with_roles
+from ...core.jobs.fitting.fit import FitOptions, FitResult, parse_pivot
+from ...core.jobs.fitting.layers import residual_arrows, uncertainty_cells
 from ..layers.crs import foreign_legs
 from .run import Run
 

@@ -11,7 +11,7 @@ from .algorithm import Algorithm
 
 if TYPE_CHECKING:
     from ...core.geodesy.systems import Box
-    from ...core.jobs.distortion import Comparison
+    from ...core.jobs.points.distortion import Comparison
     from .run import Run
 
 
@@ -36,14 +36,14 @@ class Distortion(Algorithm):
         self.add_system("MAPPED", tr("System to map"))
 
     def compare(self, run: Run, area: Box) -> Comparison:
-        from ...core.jobs.distortion import compare_systems
+        from ...core.jobs.points.distortion import compare_systems
 
         return compare_systems(area, [named] if (named := run.system("MAPPED")) else [])
 
     def work(self, run: Run) -> dict[str, Any]:
         from ...core.files.reports.text import grid_text
         from ...core.geodesy.systems import SOUTH_KOREA, Box
-        from ...core.jobs.distortion import error_cells
+        from ...core.jobs.points.distortion import error_cells
 
         area = SOUTH_KOREA
         if run.given("EXTENT"):
@@ -71,6 +71,6 @@ class DesignZone(Distortion):
         self.add_number("DECIMALS", tr("Decimals of the scale factor"), whole=True, least=4)
 
     def compare(self, run: Run, area: Box) -> Comparison:
-        from ...core.jobs.distortion import compare_systems
+        from ...core.jobs.points.distortion import compare_systems
 
         return compare_systems(area, design=True, bessel=run.flag("BESSEL"), decimals=int(run.number("DECIMALS") or 6))

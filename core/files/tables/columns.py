@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...errors import KoreanDatumError
+from ...arrays import spread
+from ...errors import KoreanDatumError, NoCoordinatesError
 from ...language import listing, tr
-from ..vectors.layer import NoCoordinatesError, spread
 from .headers import PARTNERS, axis_of, role_of, side_of
 from .table import Table
 

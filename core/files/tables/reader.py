@@ -8,12 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ...errors import KoreanDatumError, concerning
+from ...errors import KoreanDatumError, NoCoordinatesError, concerning
 from ...language import listing, tr
 from ...progress import SILENT, Progress
 from ..gdal_access import gdal_session
 from ..outputs import file_errors
-from ..vectors.layer import Layer, NoCoordinatesError
+from ..vectors.layer import Layer
 from .columns import find_pairs
 from .delimited import DelimitedTable
 from .table import MemoryTable, Table

@@ -11,10 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import KoreanDatumError
+from ...errors import KoreanDatumError, NoCoordinatesError
 from ...language import listing, tr
 from ...progress import SILENT, Progress
-from ..vectors.layer import NoCoordinatesError
 from .headers import axis_of, role_of
 from .numbers import is_number, parse_column, uses_decimal_comma
 

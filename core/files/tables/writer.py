@@ -11,8 +11,8 @@ from ...errors import KoreanDatumError
 from ...geodesy.systems import System
 from ...language import listing, tr
 from ...progress import Progress
+from ..names import free_name
 from ..suffixes import LAYERS, TABLE_OUTPUTS
-from ..vectors.layer import free_name
 from .delimited import DelimitedTable, as_text, looks_like_formula, write_delimited
 from .table import Table, collector_paused
 from .xlsx import Sheet

@@ -12,11 +12,10 @@ from pathlib import Path
 from typing import NamedTuple
 from xml.parsers import expat
 
-from ...errors import KoreanDatumError
+from ...errors import KoreanDatumError, damaged
 from ...language import tr
 from ...progress import SILENT, Progress
-from ..vectors.archive import open_zip
-from ..vectors.layer import damaged
+from ..archive import open_zip
 from .table import MOST_COLUMNS, Table, too_large
 
 MOST_ROWS = 1_048_576

@@ -7,11 +7,10 @@ from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
 
-from ...errors import KoreanDatumError
+from ...errors import KoreanDatumError, damaged
 from ...language import tr
 from ..encodings import codec_name, decode, detect
 from ..outputs import sibling
-from .layer import damaged
 
 _KOREAN_LANGUAGE_BYTES = (0x4E, 0x79)
 _ENOUGH_EVIDENCE = 2000  # values that are not ASCII

@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from ...cadastre.parcels import Rings
 from ...errors import KoreanDatumError
 from ...geodesy.conversions import Move
+from ...geodesy.rings import Rings
 from ...language import listing, tr
 from ...progress import Progress
 from ..encodings import detect

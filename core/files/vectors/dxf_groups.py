@@ -5,9 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ...errors import KoreanDatumError
+from ...errors import KoreanDatumError, damaged
 from ...language import tr
-from .layer import damaged
 
 LARGEST = 2**30  # bytes; the whole file is held in memory
 

@@ -8,10 +8,11 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from ...cadastre.parcels import Rings
+from ...errors import NoCoordinatesError
+from ...geodesy.rings import Rings
 from ...language import tr
 from ..gdal_access import Session, gdal_session
-from .layer import Dataset, GdalInput, Layer, NoCoordinatesError
+from .layer import Dataset, GdalInput, Layer
 from .wkb import Geometries
 
 

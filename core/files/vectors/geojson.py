@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from ...cadastre.parcels import Rings
-from ...errors import KoreanDatumError
+from ...errors import KoreanDatumError, NoCoordinatesError, damaged
+from ...geodesy.rings import Rings
 from ...geodesy.systems import System
 from ...geodesy.wkt_writer import to_wkt
 from ...language import tr
 from ...progress import Progress
 from ..encodings import detect, marked_encoding
-from .layer import Dataset, GdalInput, Layer, NoCoordinatesError, Rewrite, damaged, naming_feature
+from .layer import Dataset, GdalInput, Layer, Rewrite, naming_feature
 from .runs import boxes
 from .wkb import DEEPEST_NESTING
 

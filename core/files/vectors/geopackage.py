@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from ...cadastre.parcels import Rings
-from ...errors import KoreanDatumError, concerning
+from ...errors import KoreanDatumError, NoCoordinatesError, concerning, damaged
+from ...geodesy.rings import Rings
 from ...geodesy.systems import System
 from ...geodesy.wkt_writer import to_wkt
 from ...language import listing, tr
 from ...progress import Progress
 from .geopackage_blobs import move_blobs, read_blobs
-from .layer import Dataset, Layer, NoCoordinatesError, Rewrite, damaged
+from .layer import Dataset, Layer, Rewrite
 from .rtree import refit_rtree
 from .runs import enclosing
 from .sql import execute

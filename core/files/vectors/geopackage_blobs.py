@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from ...errors import damaged
 from ...geodesy.conversions import Move
 from ...language import tr
-from .layer import damaged
 from .runs import at_any_byte
 from .wkb import Geometries
 

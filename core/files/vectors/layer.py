@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import count
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ...cadastre.parcels import Rings
+from ...arrays import spread
 from ...errors import KoreanDatumError
 from ...geodesy.conversions import Move
+from ...geodesy.rings import Rings
 from ...geodesy.systems import System
 from ...geodesy.wkt_writer import to_wkt
 from ...language import listing, tr
@@ -34,10 +34,6 @@ class VertexError(KoreanDatumError):
     def __init__(self, message: str, index: int = 0) -> None:
         super().__init__(message)
         self.index = index
-
-
-class NoCoordinatesError(KoreanDatumError):
-    """A readable file that holds nothing to convert."""
 
 
 @contextmanager
@@ -133,16 +129,6 @@ class GdalInput:
     name: str = ""  # what its one layer is called here, where GDAL's name differs
 
 
-def spread(items: Any, most: int | None) -> Any:
-    return items if most is None else items[:: max(1, -(-len(items) // most))]
-
-
-def free_name(name: str, taken: Container[str]) -> str:
-    """`name`, numbered if need be. `taken` is in lower case."""
-    numbered = (name if number == 1 else f"{name}_{number}" for number in count(1))
-    return next(each for each in numbered if each.lower() not in taken)
-
-
 def read_prj(path: Path) -> str | None:
     prj = sibling(path, ".prj")
     if prj is None:
@@ -155,7 +141,3 @@ def write_prj(path: Path, system: System) -> None:
     path.with_suffix(".PRJ" if path.suffix.isupper() else ".prj").write_text(
         to_wkt(system, esri=True), encoding="utf-8"
     )
-
-
-def damaged(cause: str) -> KoreanDatumError:
-    return KoreanDatumError(tr("The file is truncated or damaged ({cause}). Copy or export it again.", cause=cause))

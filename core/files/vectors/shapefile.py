@@ -8,14 +8,14 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from ...cadastre.parcels import Rings
-from ...errors import concerning
+from ...errors import NoCoordinatesError, concerning, damaged
+from ...geodesy.rings import Rings
 from ...language import listing, tr
 from ...progress import Progress
+from .. import archive
 from ..outputs import family, sibling
-from . import archive
 from .dbf import Dbf
-from .layer import Dataset, GdalInput, Layer, NoCoordinatesError, Rewrite, damaged, read_prj, write_prj
+from .layer import Dataset, GdalInput, Layer, Rewrite, read_prj, write_prj
 from .shp import Shp
 
 _COPY_BLOCK = 1 << 20

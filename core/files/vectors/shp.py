@@ -9,12 +9,14 @@ from pathlib import Path
 
 import numpy as np
 
-from ...cadastre.parcels import Rings
+from ...arrays import spread
+from ...errors import damaged
 from ...geodesy.conversions import Move
+from ...geodesy.rings import Rings
 from ...language import tr
 from ...progress import Progress
 from ..outputs import sibling
-from .layer import damaged, naming_feature, spread
+from .layer import naming_feature
 from .runs import Runs, at_any_byte, boxes, enclosing
 
 _HEADER = 100

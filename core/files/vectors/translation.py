@@ -14,11 +14,12 @@ from ...geodesy.systems import System
 from ...geodesy.wkt_writer import to_wkt
 from ...language import listing, tr
 from ...progress import Progress
+from .. import archive
 from ..gdal_access import Session, gdal_session
+from ..names import free_name
 from ..suffixes import GDAL_DRIVERS, LAYERS
-from . import archive
 from .gdal_reader import open_with_gdal, wkb_of
-from .layer import GdalInput, Rewrite, free_name, write_prj
+from .layer import GdalInput, Rewrite, write_prj
 from .losses import compare
 from .shapefile import output_for_layer
 from .wkb import Geometries

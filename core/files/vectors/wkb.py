@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from ...arrays import indices
-from ...cadastre.parcels import Rings
-from ...errors import KoreanDatumError
+from ...errors import KoreanDatumError, damaged
 from ...geodesy.conversions import Move
+from ...geodesy.rings import Rings
 from ...language import tr
-from .layer import damaged, naming_feature
+from .layer import naming_feature
 from .runs import Runs, at_any_byte, boxes
 
 DEEPEST_NESTING = 32

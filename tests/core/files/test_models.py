@@ -144,7 +144,7 @@ def test_exports_give_our_result_through_proj(command, tmp_path, points, method,
 
 @pytest.fixture(scope="module")
 def grid(tmp_path_factory):
-    from korean_datum.core.jobs.export import export_model
+    from korean_datum.core.jobs.fitting.export import export_model
 
     path = tmp_path_factory.mktemp("grid") / "model.gsb"
     return path, export_model(load_model(KRIGED), "ntv2", path)

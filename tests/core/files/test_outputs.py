@@ -9,8 +9,8 @@ import sys
 import pytest
 
 from korean_datum.core.errors import CancelledError
-from korean_datum.core.jobs.convert import convert_file
-from korean_datum.core.jobs.request import Request
+from korean_datum.core.jobs.converting.file import convert_file
+from korean_datum.core.jobs.converting.request import Request
 from korean_datum.core.progress import Progress
 from support import ROOT, SAMPLES, SQUARE, write_layer, write_shapefile
 

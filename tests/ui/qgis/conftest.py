@@ -2,7 +2,7 @@ import sys
 import time
 
 import pytest
-from qgis.core import QgsApplication, QgsProject, QgsSettings
+from qgis.core import QgsApplication, QgsProcessingFeedback, QgsProject, QgsSettings
 
 from korean_datum import classFactory
 
@@ -41,3 +41,15 @@ def settle():
         return dialog.notes.toPlainText()
 
     return wait
+
+
+@pytest.fixture
+def run(plugin):
+    import processing
+
+    def algorithm(name, **parameters):
+        feedback = QgsProcessingFeedback()
+        given = {key: str(value) if hasattr(value, "suffix") else value for key, value in parameters.items()}
+        return {**processing.run(f"koreandatum:{name}", given, feedback=feedback), "log": feedback.textLog()}
+
+    return algorithm

@@ -1,0 +1,1 @@
+"""Auditing a conversion, and the whole cadastral process."""

@@ -1,0 +1,1 @@
+"""Converting layers, tables and folders."""

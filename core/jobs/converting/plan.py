@@ -1,0 +1,222 @@
+"""Deciding what to apply to one layer or table, and saying so before anything is written."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...errors import KoreanDatumError, MissingSourceError
+from ...geodesy.catalogue import CATALOGUE, zone_2010
+from ...geodesy.conversions import Chain, Conversion, chain, degrees_in_plane
+from ...geodesy.definitions import Definition
+from ...geodesy.ellipsoids import Pair
+from ...geodesy.korea import landing
+from ...geodesy.routes import route
+from ...geodesy.systems import AROUND_KOREA, System
+from ...language import tr
+from ...progress import SILENT, Progress
+from .guards import AreaWatch, Guard
+from .plan_text import describe_effect, set_aside
+from .request import AUTO_ZONE, Request
+
+if TYPE_CHECKING:
+    from ...fitting.model import Model
+
+_PLACED_POINTS = 200
+
+
+@dataclass
+class Plan:
+    conversion: Conversion
+    watch: AreaWatch | None = None
+    round_to: float | None = None
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def source(self) -> System:
+        return self.conversion.source
+
+    @property
+    def target(self) -> System:
+        return self.conversion.target
+
+    def guard(self) -> Guard:
+        return Guard(self.conversion, self.watch, self.round_to)
+
+
+def make_plan(
+    request: Request, declared: str | None, sample: np.ndarray, progress: Progress = SILENT, zone: System | None = None
+) -> Plan:
+    """`declared` is what the data says of its system, and `sample` some of its points. `zone` settles "auto"."""
+    notes: list[str] = []
+    warnings: list[str] = []
+    definition, entry = read_source(request, declared, sample, notes, warnings)
+    source = definition.system
+    links: list[Conversion] = [entry] if entry else []
+    watch = None
+    if request.model:
+        model_links, watch = _through_model(
+            request.model, request, entry.target if entry else source, warnings, progress
+        )
+        links += model_links
+    elif request.reverse or request.district:
+        raise KoreanDatumError(tr("Reversing and districts apply to a model only. Give the model, or leave them out."))
+    reached = links[-1].target if links else source
+    place = _locate(source, links, sample, notes, warnings)
+
+    if request.target is None and request.model:
+        target, exit_leg = reached, None
+    elif (request.target or AUTO_ZONE).lower() == AUTO_ZONE:
+        target, exit_leg = zone or _choose_zone(place, warnings), None
+        notes.append(tr("The target is {system}, the 2010 zone in which the data lies.", system=target.label))
+    else:
+        wanted, exit_leg = request.resolve(request.target or "")
+        target = exit_leg.target if exit_leg else wanted.system
+        warnings += [*wanted.notes, *set_aside(wanted, request.shift, None)]
+    # The two ends are kept even when they do nothing, so that they carry the names that the user gave.
+    links = [*links, route(reached, target, request.shift), *([exit_leg.reversed()] if exit_leg else [])]
+    conversion = links[0] if len(links) == 1 else Chain(*links)
+    if request.round_to is not None and (conversion.target.is_geographic or not 0 < request.round_to <= 1000):
+        raise KoreanDatumError(tr("Rounding needs a plane target and a unit above zero, such as 0.01."))
+    if request.shift and not any(tr(request.shift.name) in step for step in conversion.steps()):
+        warnings.append(tr("The chosen datum shift is not used: no step here changes the datum without a model."))
+    warnings += set_aside(definition, request.shift, sample)
+    notes += describe_effect(conversion, sample, request)
+    return Plan(conversion, watch, request.round_to, notes, warnings)
+
+
+def read_source(
+    request: Request, declared: str | None, sample: np.ndarray, notes: list[str], warnings: list[str]
+) -> tuple[Definition, Conversion | None]:
+    if request.source:
+        definition, leg = request.resolve(request.source)
+        try:
+            own = request.resolve(declared)[0].system if declared else definition.system
+        except KoreanDatumError:
+            own = definition.system  # the user has overruled it, so it need not be readable
+        if own != definition.system:
+            warnings.append(
+                tr(
+                    "The data says that it is {declared}, but is read as {source}, as asked.",
+                    declared=own.label,
+                    source=definition.system.label,
+                )
+            )
+    elif declared:
+        definition, leg = request.resolve(declared)
+        notes.append(tr("The source is read from the data's own definition, by its numbers."))
+    elif request.assume:
+        definition, leg = request.resolve(request.assume)
+        notes.append(tr("The data names no system, and is read as {source}, as asked.", source=definition.system.label))
+    elif request.model:
+        definition, leg = Definition(request.model.target if request.reverse else request.model.source), None
+        warnings.append(
+            tr("The data names no system, and is taken to be the model's: {source}.", source=definition.system.label)
+        )
+    else:
+        raise missing_source(sample)
+    warnings += definition.notes
+    return definition, leg
+
+
+def missing_source(sample: np.ndarray) -> MissingSourceError:
+    from ..identifying.candidates import hint
+
+    text = tr("It does not say which coordinate system it is in. Name the source (--from).")
+    return MissingSourceError(f"{text} {hint(sample)}".strip())
+
+
+def _through_model(
+    model: Model, request: Request, source: System, warnings: list[str], progress: Progress
+) -> tuple[list[Conversion], AreaWatch | None]:
+    if request.district:
+        model = model.for_district(request.district)
+    elif model.field and not model.field.continuous:
+        warnings.append(
+            tr(
+                "Each point takes the mean deviation of its nearest control point's district, so a parcel near a "
+                "border "
+                "may be torn. Convert district by district, and name the district (--district)."
+            )
+        )
+    warnings += model.cautions
+    start, end = (model.target, model.source) if request.reverse else (model.source, model.target)
+    if source.frame != start.frame:
+        remedy = (
+            tr("Reverse the model's direction (--reverse).")
+            if source.frame == end.frame
+            else tr("Choose another model, or name the source (--from).")
+        )
+        raise KoreanDatumError(
+            tr("The data is in {source}, but the model starts from {start}.", source=source.label, start=start.label)
+            + " "
+            + remedy
+        )
+    if source != start:
+        warnings.append(
+            tr(
+                "The data is in {source}, so it is first moved to the model's {start}. Check that both are right.",
+                source=source.label,
+                start=start.label,
+            )
+        )
+    watch = AreaWatch(model.area) if model.area else None
+    watched: list[Conversion] = [watch] if watch else []
+    fast = model.tabulated(progress.check)
+    links = [fast.reversed(), *watched] if request.reverse else [*watched, fast]
+    return ([] if source.id == start.id else [route(source, start)]) + links, watch
+
+
+def _locate(
+    source: System, links: list[Conversion], sample: np.ndarray, notes: list[str], warnings: list[str]
+) -> Pair | None:
+    """Longitudes and latitudes of the sample, once it is certain that they make sense."""
+    if not len(sample):
+        return None
+    east, north = np.ascontiguousarray(sample.T)
+    if source.projection and np.mean((np.abs(east) <= 180) & (np.abs(north) <= 180)) > 0.9:
+        raise degrees_in_plane(source)
+    system = source
+    with np.errstate(all="ignore"):
+        if source.datum is None and links and links[-1].target.datum:
+            (east, north), system = chain(*links).move(east, north), links[-1].target
+        if system.datum is None:
+            return None
+        lon, lat = system.to_geographic(east, north)
+    near = AROUND_KOREA.holds(lon, lat)
+    if near.mean() < 0.5:
+        from ..identifying.candidates import hint
+
+        text = tr(
+            "Read as {system}, the data lands far outside Korea. Name the right source (--from).", system=source.label
+        )
+        raise KoreanDatumError(f"{text} {hint(sample)}".strip())
+    step = -(-int(near.sum()) // _PLACED_POINTS)
+    landed = landing(lon[near][::step], lat[near][::step])
+    if landed.share >= 0.5:
+        notes.append(tr("The data {lands}.", lands=landed.place))
+    else:
+        warnings.append(
+            tr(
+                "Read as {system}, the data {lands}. If that is wrong, so is the source or the axis order: run "
+                "Identify.",
+                system=source.label,
+                lands=landed.place,
+            )
+        )
+    return lon[near], lat[near]
+
+
+def _choose_zone(place: Pair | None, warnings: list[str]) -> System:
+    if place is None:
+        warnings.append(tr("There is no position to choose a zone by, so the central one is used."))
+        return CATALOGUE["EPSG:5186"]
+    west, middle, east = np.percentile(place[0], [1, 50, 99])
+    if zone_2010(west) != zone_2010(east):
+        warnings.append(
+            tr("The data spans more than one 2010 zone. For one seamless plane, EPSG:5179 (UTM-K) may suit better.")
+        )
+    return zone_2010(middle)

@@ -1,0 +1,46 @@
+"""What the user asks of a conversion, whatever is being converted."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from ...errors import UnsupportedSystemError
+from ...files.tables.options import TableOptions
+from ...geodesy.conversions import Conversion
+from ...geodesy.definitions import Definition, read_definition
+from ...geodesy.shifts import DatumShift
+
+if TYPE_CHECKING:
+    from ...fitting.model import Model
+
+AUTO_ZONE = "auto"
+
+
+@dataclass(frozen=True)
+class Request:
+    source: str | None = None  # wins over what the data says
+    target: str | None = None  # None: the model's own target, or without a model the 2010 zone where the data lies
+    model: Model | None = None
+    reverse: bool = False
+    shift: DatumShift | None = None
+    assume: str | None = None  # the source of data that names none
+    district: str | None = None
+    round_to: float | None = None  # metres
+    layer: str | None = None
+    table: TableOptions = field(default_factory=TableOptions)
+    allow_loss: bool = False
+    overwrite: bool = False
+    # Inside QGIS: from a definition outside the catalogue to a conversion from that system to WGS 84.
+    foreign: Callable[[str], Conversion] | None = None
+
+    def resolve(self, text: str) -> tuple[Definition, Conversion | None]:
+        """A definition, and the leg to WGS 84 if someone else has to compute it."""
+        try:
+            return read_definition(text), None
+        except UnsupportedSystemError:
+            if self.foreign is None:
+                raise
+            leg = self.foreign(text)
+            return Definition(leg.source), leg

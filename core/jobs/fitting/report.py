@@ -1,0 +1,284 @@
+"""A fit's evidence: as a report, as data, and as layers."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ...arrays import indices
+from ...files.model_file import parameters_content
+from ...files.reports.charts import arrow_map, variogram_plot
+from ...files.reports.document import BAD, DOUBTFUL, GOOD, Document, Figure, Grid, Part, Section, Verdict, facts, number
+from ...fitting.control import CHECK, OFF, USED
+from ...fitting.fields import DistrictMeans
+from ...fitting.folds import BEND_EDGE
+from ...fitting.kriging import FADE_RATIO, KrigedField
+from ...fitting.kriging_fit import empirical_variogram
+from ...fitting.methods import METHODS, VARIOGRAM_TITLES
+from ...fitting.model import Model
+from ...geodesy.planar import lengths
+from ...language import deferred, length_text, listing, tr
+from .fit import FitResult
+from .network_report import network_data, network_sections
+
+BOUNDARY_TOLERANCE = 0.07
+ROLE_TITLES = {USED: deferred("used"), CHECK: deferred("check"), OFF: deferred("off")}
+
+
+def _what_was_fitted(result: FitResult) -> str:
+    model = result.model
+    method = tr(METHODS[model.method].title)
+    if isinstance(model.field, KrigedField):
+        method = tr("{method} with kriging", method=method)
+    elif isinstance(model.field, DistrictMeans):
+        method = tr("{method} with district means", method=method)
+    text = tr("{method}, fitted to {count} control points.", method=method, count=int(result.used.sum()))
+    return f"{model.source.id} → {model.target.id}: {text}"
+
+
+def fit_verdict(result: FitResult) -> Verdict:
+    error, used = result.model.expected_error, result.used
+    opening = _what_was_fitted(result)
+    if (result.flagged & used).any():
+        names = listing(result.control.names(result.flagged & used))
+        return Verdict(
+            BAD,
+            opening
+            + " "
+            + tr("Do not use it yet: {names} look like blunders. Correct them, or switch them off.", names=names),
+        )
+    if result.steepness and len(result.steepness.folds):
+        return Verdict(BAD, opening + " " + tr("Do not use it yet: the distortion field has a fold."))
+    if error is None or not np.isfinite(result.left_out[used]).any():
+        return Verdict(DOUBTFUL, opening + " " + tr("No point is to spare, so nothing checks it. Add points."))
+    text = opening + " " + tr("Expect an error of {error:.3f} m RMS at other points within their area.", error=error)
+    if (checked := result.statistics["check_rms"]) is not None:
+        text += " " + tr("The check points give {error:.3f} m.", error=checked)
+    if max(error, checked or 0) > BOUNDARY_TOLERANCE:
+        return Verdict(
+            DOUBTFUL, text + " " + tr("That is more than the 0.07 m allowed for resurveyed boundary points.")
+        )
+    return Verdict(GOOD, text + " " + tr("That is within the 0.07 m allowed for resurveyed boundary points."))
+
+
+def fit_document(result: FitResult) -> Document:
+    model = result.model
+    sections = [
+        Section(tr("Parameters"), [parameter_grid(model)], essential=True),
+        _accuracy(result),
+        _map(result),
+        _points(result),
+    ]
+    if result.base.comparison:
+        sections.insert(2, _comparison(result))
+    sections += distortion_sections(result)
+    sections += network_sections(result.network) if result.network else []
+    sections += [_correlations(result), _inputs(result)]
+    title = tr("Transformation report") + (f": {model.title}" if model.title else "")
+    return Document(title, [fit_verdict(result)], result.warnings, sections)
+
+
+def fit_data(result: FitResult) -> dict[str, Any]:
+    model, field = result.model, result.model.field
+    distortion: dict[str, Any] | None = {"district_means": field.means} if isinstance(field, DistrictMeans) else None
+    if isinstance(field, KrigedField) and result.steepness:
+        distortion = {
+            "variogram": vars(field.variogram),
+            "cap": field.cap,
+            "folds": result.steepness.folds,
+            "bend_of_20_m": result.steepness.bend,
+        }
+    return {
+        "source": model.source.id,
+        "target": model.target.id,
+        "method": model.method,
+        "verdict": fit_verdict(result)._asdict(),
+        "expected_error": model.expected_error,
+        "parameters": parameters_content(model),
+        "correlations": {
+            "names": [each.name for each in model.parameters if each.is_estimated],
+            "matrix": result.base.correlations,
+        },
+        "statistics": result.statistics,
+        "comparison": result.base.comparison,
+        "points": model.points,
+        "distortion": distortion,
+        "network": network_data(result.network) if result.network else None,
+        "notes": result.control.notes,
+        "warnings": result.warnings,
+    }
+
+
+def parameter_grid(model: Model) -> Grid:
+    rows = []
+    for each in model.parameters:
+        decimals = 4 if each.unit else 9
+        remark = "" if each.determined else tr("not determined by the points")
+        rows.append(
+            [
+                each.label,
+                number(each.value, decimals),
+                number(each.sigma, decimals) if each.is_estimated else "",
+                each.unit,
+                remark,
+            ]
+        )
+    return Grid([tr("Parameter"), tr("Value"), tr("Sigma"), tr("Unit"), ""], rows)
+
+
+def distortion_sections(result: FitResult) -> list[Section]:
+    field = result.model.field
+    if isinstance(field, DistrictMeans):
+        rows = [[name, str(field.districts.count(name)), *map(number, mean)] for name, mean in field.means.items()]
+        grid = Grid([tr("District"), tr("Points"), tr("East (m)"), tr("North (m)")], rows)
+        return [Section(tr("Mean deviations by district"), [grid], essential=True)]
+    if not isinstance(field, KrigedField) or result.steepness is None:
+        return []
+    variogram, (lags, observed) = field.variogram, empirical_variogram(field)
+    curve_lags = np.linspace(0, lags.max(initial=1) * 1.05, 80)
+    parts: list[Part] = [
+        facts(
+            (tr("Variogram"), tr(VARIOGRAM_TITLES[variogram.family])),
+            (tr("Range"), length_text(variogram.range)),
+            (tr("Sill"), f"{variogram.sill:.4g} m²"),
+            (tr("Nugget (share of the sill)"), f"{variogram.nugget:g}"),
+            (tr("Edge weight"), f"{variogram.edge_weight:.0f}"),
+            (tr("Cap"), length_text(field.cap) if field.cap else ""),
+            (tr("Fades out, from the points"), f"{length_text(field.reach)} ~ {length_text(field.reach * FADE_RATIO)}"),
+            (tr("Folds"), tr("found") if len(result.steepness.folds) else tr("none found")),
+        ),
+        tr(
+            "Shared vertices stay identical. Where the field is steepest, a vertex on a neighbour's {edge:g} m side "
+            "leaves "
+            "it by up to {bend:.3f} m. The audit measures this on the real parcels.",
+            edge=BEND_EDGE,
+            bend=result.steepness.bend,
+        ),
+    ]
+    if len(lags):
+        plot = variogram_plot(lags, observed, curve_lags, variogram.semivariance(curve_lags))
+        parts.append(
+            Figure(plot, tr("The residuals' variogram (dots), and the model that predicted them best (line)."))
+        )
+    return [Section(tr("Kriged distortion"), parts, essential=True)]
+
+
+def _accuracy(result: FitResult) -> Section:
+    figures = result.statistics
+
+    def metres(key: str) -> str:
+        return "" if figures[key] is None else f"{number(figures[key])} m"
+
+    share = figures["share_within_7_cm"]
+    kriged = isinstance(result.model.field, KrigedField)
+    grid = facts(
+        (tr("Horizontal residual, RMS"), metres("rms")),
+        (tr("East and north, RMS"), ", ".join(filter(None, map(metres, ("rms_east", "rms_north"))))),
+        (tr("Up, RMS"), metres("rms_up")),
+        (tr("Largest horizontal residual"), metres("largest")),
+        (
+            tr("Cross-validation error (20 folds), RMS") if kriged else tr("Leave-one-out error, RMS"),
+            metres("leave_one_out_rms"),
+        ),
+        (tr("Of those errors, within 0.07 m"), "" if share is None else f"{share:.1%}"),
+        (tr("Check points, RMS"), metres("check_rms")),
+        (tr("As a 2D layer gets them, RMS"), metres("layer_rms")),
+        (tr("Without a model, RMS"), metres("national_rms")),
+        (tr("Variance factor"), number(figures["variance_factor"], 6)),
+        (tr("Degrees of freedom"), f"{figures['degrees_of_freedom']:g}"),
+    )
+    return Section(tr("Accuracy"), [grid], essential=True)
+
+
+def _comparison(result: FitResult) -> Section:
+    rows = [
+        [tr(METHODS[method].title), number(error, 4), tr("chosen") if method == result.model.method else ""]
+        for method, error in result.base.comparison.items()
+    ]
+    parts: list[Part] = [
+        Grid([tr("Method"), tr("Leave-one-out RMS (m)"), ""], rows),
+        tr("The simplest method within 5 % of the best is chosen. Blunders take no part in this."),
+    ]
+    return Section(tr("Methods compared"), parts, essential=True)
+
+
+def _map(result: FitResult) -> Section:
+    control = result.control
+    svg = arrow_map(
+        control.in_plane("source")[1],
+        result.base_residuals[:, :2],
+        control.column("name").tolist(),
+        result.flagged,
+        ~result.used,
+    )
+    caption = tr("Observed less converted. Red is flagged, grey is not in the fit, and a dashed arrow is shortened.")
+    if result.model.field:
+        caption += " " + tr("The arrows are those of the base transformation: the distortion that is then removed.")
+    return Section(tr("Residuals"), [Figure(svg, caption)])
+
+
+def _points(result: FitResult) -> Section:
+    columns = {"residual_east": tr("East (m)"), "residual_north": tr("North (m)"), "size": tr("Length (m)")}
+    if np.isfinite(result.residuals[:, 2]).any():
+        columns["residual_up"] = tr("Up (m)")
+    if result.layer_residuals is not None:
+        columns.update(layer_residual_east=tr("2D layer east (m)"), layer_residual_north=tr("2D layer north (m)"))
+    if result.model.field:
+        columns["distortion"] = tr("Distortion (m)")
+    columns.update(
+        leave_one_out=tr("Left out (m)"), redundancy=tr("Redundancy"), standardised_residual=tr("Standardised")
+    )
+    rows = [
+        [
+            point["name"],
+            status_text(point["role"], point["flagged"]),
+            *(
+                number({**point, "size": size, "distortion": distortion}[key], 3 if "(m)" in title else 2)
+                for key, title in columns.items()
+            ),
+        ]
+        for point, size, distortion in zip(
+            result.model.points, lengths(result.residuals), lengths(result.base_residuals)
+        )
+    ]
+    grid = Grid(
+        [tr("Point"), tr("Status"), *columns.values()],
+        rows,
+        set(indices(result.flagged)),
+        text_columns=2,
+    )
+    return Section(tr("Points"), [grid])
+
+
+def status_text(role: str, flagged: bool) -> str:
+    return tr("{role}, flagged", role=tr(ROLE_TITLES[role])) if flagged else tr(ROLE_TITLES[role])
+
+
+def _correlations(result: FitResult) -> Section:
+    labels = [each.label for each in result.model.parameters if each.is_estimated]
+    names = [f"{place}. {label}" for place, label in enumerate(labels, 1)]
+    rows = [
+        [name, *(number(value, 2) for value in row[: index + 1]), *[""] * (len(names) - index - 1)]
+        for index, (name, row) in enumerate(zip(names, result.base.correlations))
+    ]
+    return Section(tr("Correlations"), [Grid(["", *(str(place + 1) for place in range(len(names)))], rows)])
+
+
+def _inputs(result: FitResult) -> Section:
+    control, model = result.control, result.model
+    weighted = np.isfinite(control.column("sigma")).any()
+    grid = facts(
+        (tr("Control points"), control.name),
+        (tr("Source"), control.source.label),
+        (tr("Target"), control.target.label),
+        (
+            tr("Worked in"),
+            " → ".join(plane.label for plane in model.planes)
+            if model.planes != (model.source, model.target) and (model.field or not METHODS[model.method].geocentric)
+            else "",
+        ),
+        (tr("Method"), " ".join(model.steps())),
+        (tr("Weights"), tr("from the points' sigmas") if weighted else tr("equal")),
+    )
+    return Section(tr("Inputs and method"), [grid, *control.notes])

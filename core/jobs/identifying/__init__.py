@@ -1,0 +1,1 @@
+"""Finding out which system data is in."""

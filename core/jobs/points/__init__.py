@@ -1,0 +1,1 @@
+"""The point calculator, and scale error."""

@@ -1,0 +1,94 @@
+from pathlib import Path
+
+import pytest
+from pyproj import CRS
+
+from korean_datum.core.jobs.converting.batch import Batch, run_batch
+from korean_datum.core.jobs.converting.request import Request
+from korean_datum.core.progress import Progress
+from support import SQUARE, by_proj, gap, read_rows, shapefile_points, write_shapefile
+
+
+@pytest.fixture
+def tree(tmp_path):
+    (tmp_path / "in" / "중 구").mkdir(parents=True)
+    write_shapefile(tmp_path / "in" / "old.SHP", [[SQUARE]])
+    write_shapefile(tmp_path / "in" / "중 구" / "=new.shp", [[SQUARE]], prj=CRS(5181).to_wkt("WKT1_ESRI"))
+    write_shapefile(tmp_path / "in" / "unknown.shp", [[SQUARE]], prj=None)
+    (tmp_path / "in" / "broken.shp").write_bytes(b"x")
+    (tmp_path / "in" / "readme.txt").write_text("Delivered in May.\nAsk us.\n")
+    return tmp_path / "in"
+
+
+def statuses(result):
+    return {Path(each["input"]).stem: each["status"] for each in result.files}
+
+
+def test_each_file_keeps_its_place_and_its_own_system_and_a_rerun_skips_it(command, tree):
+    output = tree / "converted"
+    first = command("convert", tree, "-o", output, status=1)
+    assert statuses(first) == {
+        "broken": "failed",
+        "old": "converted",
+        "readme": "ignored",
+        "unknown": "failed",
+        "=new": "converted",
+    }
+    assert gap(shapefile_points(output / "old.SHP"), by_proj(SQUARE)) < 1e-6
+    assert shapefile_points(output / "중 구" / "=new.shp")[0].tolist() == [198000, 551000]
+    assert statuses(command("convert", tree, "-o", output, status=1)) == {
+        **statuses(first),
+        "old": "skipped",
+        "=new": "skipped",
+    }
+    log = {row["layer"]: row for row in read_rows(output / "korean-datum-log.csv")}
+    assert (log["old"]["source"], log["old"]["target"], log["old"]["features"], log["'=new"]["source"]) == (
+        "EPSG:5174",
+        "EPSG:5186",
+        "1",
+        "EPSG:5181",
+    )
+    assert "national" in log["old"]["operation"]
+
+
+def test_an_output_of_other_settings_or_another_input_is_not_taken_for_finished(command, tree, tmp_path):
+    words = ("convert", tree / "old.SHP", tree / "unknown.shp", "-o", tmp_path / "out", "--assume", 5174)
+    command(*words)
+    assert set(statuses(command(*words, "--to", 5179, status=1)).values()) == {"failed"}
+    write_shapefile(tree / "old.SHP", [[SQUARE]] * 2)
+    assert statuses(command(*words, status=1)) == {"old": "failed", "unknown": "skipped"}
+    assert set(statuses(command(*words, "--overwrite")).values()) == {"converted"}
+
+
+def test_a_dry_run_writes_nothing(command, tree, tmp_path):
+    assert statuses(command("convert", tree, "-o", tmp_path / "out", "--dry-run", status=1))["old"] == "planned"
+    assert not (tmp_path / "out").exists()
+
+
+def test_two_inputs_with_one_output_name_are_both_refused(command, tree, tmp_path):
+    twin = write_shapefile(tree / "중 구" / "OLD.shp", [[SQUARE]])
+    result = command("convert", tree / "old.SHP", twin, "-o", tmp_path / "out", status=1)
+    assert all("would all be written" in each["message"] for each in result.files)
+    assert [path.name for path in (tmp_path / "out").iterdir()] == ["korean-datum-log.csv"]
+
+
+def test_a_folder_converted_into_itself_replaces_no_input(command, tree):
+    before = (tree / "old.SHP").read_bytes()
+    assert set(statuses(command("convert", tree, "-o", tree, "--overwrite", status=1)).values()) == {"failed"}
+    assert (tree / "old.SHP").read_bytes() == before
+
+
+def test_a_cancelled_batch_goes_on_where_it_stopped(tmp_path):
+    for name in "abc":
+        (tmp_path / f"{name}.csv").write_text("easting,northing\n198000,451000\n")
+    batch, request, done = Batch([tmp_path], tmp_path / "out"), Request(source="5174"), []
+    assert run_batch(batch, request, Progress(cancelled=lambda: bool(done)), done.append).cancelled
+    assert [entry.status for entry in run_batch(batch, request).entries] == ["skipped", "converted", "converted"]
+
+
+def test_the_real_layers(command, samples, tmp_path):
+    result = command("convert", samples / "layers", "-o", tmp_path, status=1)
+    failed = {Path(each["input"]).stem: each["message"] for each in result.files if each["status"] == "failed"}
+    assert result.counts == {"converted": 8, "failed": 2}
+    assert "EPSG:5179" in failed["TL_SCCO_SIG"]
+    assert "--from" in failed["7111_7114"]
