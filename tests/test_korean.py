@@ -5,10 +5,14 @@ from string import Formatter
 
 from messages import CATALOGUE, SOURCES, marked_messages
 
-KOREAN = json.loads(CATALOGUE.read_text(encoding="utf-8"))
+KOREAN = {
+    message: translation
+    for path in CATALOGUE.parent.glob("ko*.json")
+    for message, translation in json.loads(path.read_text(encoding="utf-8")).items()
+}
 # Sentences that users never read: SQL, file syntax, and patterns for other programs' messages.
 NOT_FOR_USERS = re.compile(r"^(SELECT|UPDATE|INSERT|PRAGMA|DELETE)|[<=\[;]|\(\?|Neither \.|unable to open")
-NAMES_IN_BOTH_LANGUAGES = ("catalogue.py", "headers.py")
+NAMES_IN_BOTH_LANGUAGES = ("catalogue.py", "headers.py", "words.py")
 
 
 def placeholders(text):
