@@ -20,9 +20,11 @@ class Cells:
     def __init__(self, table: Table) -> None:
         self.table = table
         numbered = enumerate((row for block in table.data_blocks() for row in block), table.first_data_row + 1)
-        # A row with a single cell is a footnote or a subtitle.
-        kept = [(number, row) for number, row in numbered if sum(bool(cell.strip()) for cell in row) > 1]
-        kept = [(number, row) for number, row in kept if "".join(row[0].split()).casefold() not in _SUMMARY_ROWS]
+        kept = list(numbered)
+        if table.has_furniture:
+            # A row with a single cell is a footnote or a subtitle.
+            kept = [(number, row) for number, row in kept if sum(bool(cell.strip()) for cell in row) > 1]
+            kept = [(number, row) for number, row in kept if "".join(row[0].split()).casefold() not in _SUMMARY_ROWS]
         self.row_numbers = [number for number, _ in kept]
         self._rows = [padded(row, table.width) for _, row in kept]
 

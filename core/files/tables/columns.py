@@ -26,6 +26,19 @@ class ColumnPair:
     sample: np.ndarray  # rows of (east, north) where both are numbers
     settled: bool  # False while the two may still be the other way round, as with X and Y
     in_degrees: bool
+    guessed: bool = False
+    system: str | None = None
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def columns(self) -> tuple[int, ...]:
+        return self.east, self.north
+
+    def aligned(self, table: Table) -> np.ndarray:
+        values = np.column_stack([table.sampled_numbers(self.east), table.sampled_numbers(self.north)])
+        values[~(np.isfinite(values).all(axis=1) & values.any(axis=1))] = np.nan
+        return values
 
     @property
     def swapped(self) -> ColumnPair:

@@ -30,6 +30,7 @@ class Table(ABC):
     name: str
     notes: list[str]
     count = 0  # of all rows, the header and what is above it included
+    has_furniture = True  # whether rows may be totals, footnotes or signatures
     header_row: int | None
     titles: list[str]
     sample: list[list[str]]  # data rows from all over the table
@@ -74,6 +75,9 @@ class Table(ABC):
     def decimal_comma(self, column: int) -> bool:
         own = uses_decimal_comma(row[column] for row in self.sample)
         return bool(uses_decimal_comma(cell for row in self.sample[:200] for cell in row) if own is None else own)
+
+    def sampled_texts(self, column: int) -> list[str]:
+        return [row[column] for row in self.sample]
 
     def sampled_numbers(self, column: int) -> np.ndarray:
         return parse_column([row[column] for row in self.sample], self.decimal_comma(column))

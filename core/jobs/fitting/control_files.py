@@ -8,6 +8,7 @@ from pathlib import Path
 from ...errors import KoreanDatumError
 from ...files.suffixes import TABLES
 from ...files.tables.control_table import ControlOptions, read_control
+from ...files.tables.in_memory import Columns, ColumnsTable
 from ...files.tables.reader import layer_table, read_table
 from ...files.tables.table import Table
 from ...files.vectors.formats import choose_layer, open_dataset
@@ -19,7 +20,7 @@ from ...language import tr
 
 
 def load_control(
-    inputs: Sequence[Path | Layer | Table],
+    inputs: Sequence[Path | Layer | Table | Columns],
     source: str | System,
     target: str | System | None,
     options: ControlOptions = ControlOptions(),  # noqa: B008
@@ -39,8 +40,10 @@ def load_control(
                 tables.append(_from_layer(choose_layer(dataset, sheet), sides))
         elif isinstance(given, Path):
             tables.append(read_table(given, sheet, encoding))
+        elif isinstance(given, Table):
+            tables.append(given)
         else:
-            tables.append(given if isinstance(given, Table) else _from_layer(given, sides))
+            tables.append(ColumnsTable(given) if isinstance(given, Columns) else _from_layer(given, sides))
     return read_control(tables, systems["source"], systems["target"], options, need_target=target is not None)
 
 
