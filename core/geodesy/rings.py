@@ -22,10 +22,18 @@ class Rings:
         first, last = np.searchsorted(self.owners, [parcel, parcel + 1])
         return [self.points[self.bounds[ring] : self.bounds[ring + 1]] for ring in range(first, last)]
 
+    def take(self, parcels: np.ndarray) -> Rings:
+        """Only these parcels, given in rising order, and numbered anew from 0."""
+        kept, sizes = np.isin(self.owners, parcels), np.diff(self.bounds)
+        bounds, owners = np.append(0, np.cumsum(sizes[kept])), np.searchsorted(parcels, self.owners[kept])
+        return Rings(self.points[np.repeat(kept, sizes)], bounds, owners, self.holes[kept], len(parcels), self.has_arcs)
+
     @property
     def sides(self) -> np.ndarray:
         """The index of the first point of every side."""
-        return np.setdiff1d(np.arange(len(self.points)), self.bounds[1:] - 1, assume_unique=True)
+        starts_a_side = np.ones(len(self.points), dtype=bool)
+        starts_a_side[self.bounds[1:][np.diff(self.bounds) > 0] - 1] = False
+        return np.flatnonzero(starts_a_side)
 
     def signed_areas(self) -> np.ndarray:
         """Of each ring; positive counter-clockwise."""
@@ -39,3 +47,37 @@ class Rings:
     def areas(self) -> np.ndarray:
         rings = np.abs(self.signed_areas()) * np.where(self.holes, -1, 1)
         return np.abs(np.bincount(self.owners, rings, self.parcel_count))
+
+    def representative_points(self) -> np.ndarray:
+        """For each parcel a point inside its largest polygon, or else its middle vertex. NaN if it has no vertex."""
+        chosen = np.full((self.parcel_count, 2), np.nan)
+        edges = self.bounds[np.searchsorted(self.owners, np.arange(self.parcel_count + 1))]
+        filled = np.diff(edges) > 0
+        chosen[filled] = self.points[(edges[:-1] + edges[1:])[filled] // 2]
+        if filled.any():
+            with np.errstate(all="ignore"):
+                parcels, inside = self._interior_points()
+            chosen[parcels] = inside
+        return chosen
+
+    def _interior_points(self) -> tuple[np.ndarray, np.ndarray]:
+        """The middle of the widest stretch that a polygon covers of the parallel through its largest ring's middle."""
+        firsts, sizes = self.bounds[:-1].clip(max=len(self.points) - 1), np.diff(self.bounds)
+        east, north = self.points.T
+        closed = (sizes > 3) & (self.points[firsts] == self.points[self.bounds[1:] - 1]).all(axis=1)
+        by_area = np.argsort(np.abs(self.signed_areas()) * closed)
+        middles = (np.minimum.reduceat(north, firsts) + np.maximum.reduceat(north, firsts)) / 2
+        parallels = np.zeros(self.parcel_count)
+        parallels[self.owners[by_area]] = middles[by_area]  # the last assignment stands
+        sides = self.sides
+        rings = np.repeat(np.arange(len(sizes)), sizes)[sides]
+        parcels = self.owners[rings]
+        crossing = closed[rings] & ((north[sides] > parallels[parcels]) != (north[sides + 1] > parallels[parcels]))
+        sides, parcels = sides[crossing], parcels[crossing]
+        shares = (parallels[parcels] - north[sides]) / (north[sides + 1] - north[sides])
+        crossings = east[sides] + shares * (east[sides + 1] - east[sides])
+        # A closed ring crosses an even number of times, so the sorted crossings pair up into stretches inside.
+        order = np.lexsort((crossings, parcels))
+        entries, exits, parcels = crossings[order[0::2]], crossings[order[1::2]], parcels[order[0::2]]
+        by_width = np.argsort(exits - entries)
+        return parcels[by_width], np.column_stack([(entries + exits) / 2, parallels[parcels]])[by_width]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
 
@@ -62,13 +62,20 @@ class Dbf:
     def is_mislabelled(self) -> bool:
         return self.detected not in ("ascii", None, self.declared)
 
-    def read(self) -> tuple[list[str], Iterator[list[str]]]:
-        encoding = self.encoding
+    def read(self, chosen: Sequence[int] | None = None) -> tuple[list[str], Iterator[list[str]]]:
+        """Every row, or the chosen ones. Those are only looked at, so an unknown encoding does not stop them."""
+        encoding = self.encoding if chosen is None or self.detected else "latin-1"
         rows = (
             [record[span].decode(encoding, "replace").strip(" \0") for _, span in self._fields]
-            for record in self._records()
+            for record in (self._records() if chosen is None else self._records_at(chosen))
         )
         return [name.decode(encoding, "replace") for name, _ in self._fields], rows
+
+    def _records_at(self, rows: Sequence[int]) -> Iterator[bytes]:
+        with self.path.open("rb") as stream:
+            for row in rows:
+                stream.seek(self._start + row * self._length)
+                yield stream.read(self._length)
 
     def _records(self, skip_ascii: bool = False) -> Iterator[bytes]:
         per_block = max(1, 1_000_000 // self._length)

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ import numpy as np
 from ...arrays import spread
 from ...errors import KoreanDatumError
 from ...geodesy.conversions import Move
+from ...geodesy.ellipsoids import Pair
 from ...geodesy.rings import Rings
 from ...geodesy.systems import System
 from ...geodesy.wkt_writer import to_wkt
@@ -50,16 +52,56 @@ def naming_feature(
 
 
 @dataclass(frozen=True)
+class Vertices:
+    """The source vertices of some features. Each feature is whole and in one stretch; an empty one is left out."""
+
+    east: np.ndarray
+    north: np.ndarray
+    starts: np.ndarray  # the index of each feature's first vertex, as `reduceat` takes it
+    features: np.ndarray  # each feature's place in the layer, from 0, in the order of `Layer.attributes`
+
+    @property
+    def owners(self) -> np.ndarray:
+        """For each vertex, its feature's place in the layer."""
+        return np.repeat(self.features, np.diff(self.starts, append=len(self.east)))
+
+
+@dataclass(frozen=True)
+class AddedField:
+    """A real-valued field to append. It is null for NaN, and for a feature without a vertex."""
+
+    name: str  # numbered if the layer has such a field; a shapefile holds ten letters
+    compute: Callable[[Vertices], np.ndarray]  # one value for each of `Vertices.features`
+
+
+@dataclass(frozen=True)
 class Rewrite:
     """What to do to one layer."""
 
     move: Move  # checks and counts the layer's vertices
     target: System
     plain_move: Move  # for auxiliary points, which are neither counted nor rounded
+    move_features: Callable[[Vertices], Pair] | None = None  # replaces `move`, where a feature must move as a whole
+    added: AddedField | None = None
+
+    def convert(self, vertices: Vertices) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
+        """The new eastings and northings, and each feature's added value. Every writer converts through this."""
+        east, north = self.move_features(vertices) if self.move_features else self.move(vertices.east, vertices.north)
+        return east, north, self.added.compute(vertices) if self.added else None
 
     @classmethod
     def unchanged(cls, system: System) -> Rewrite:
         return cls(lambda east, north: (east, north), system, lambda east, north: (east, north))
+
+
+@dataclass(frozen=True)
+class FeatureSample:
+    """Features from all over a layer. Those without a finite position are left out."""
+
+    points: np.ndarray  # (east, north) of each: inside a polygon, or a middle vertex
+    names: list[str]
+    rows: list[Sequence[Any]]
+    shapes: Rings  # their whole geometries, numbered as the rows
 
 
 class Layer(ABC):
@@ -76,6 +118,19 @@ class Layer(ABC):
     @abstractmethod
     def attributes(self) -> tuple[list[str], Iterator[Sequence[Any]]]:
         """Field names, and a row for each feature."""
+
+    def sample_features(self, most: int = SAMPLED_FEATURES) -> FeatureSample:
+        """Every feature, or at most `most` spread over the layer."""
+        shapes, names, rows = self.spread_features(most)
+        points = shapes.representative_points()
+        kept = np.flatnonzero(np.isfinite(points).all(axis=1))
+        return FeatureSample(points[kept], names, [rows[index] for index in kept], shapes.take(kept))
+
+    def spread_features(self, most: int) -> tuple[Rings, list[str], list[Sequence[Any]]]:
+        """The shapes, field names and rows for `sample_features`. A reader that can seek overrides this."""
+        shapes, (names, rows) = self.shapes(), self.attributes()
+        step = max(1, -(-shapes.parcel_count // most))
+        return shapes.take(np.arange(0, shapes.parcel_count, step)), names, list(islice(rows, 0, None, step))
 
     @cached_property
     def sample(self) -> np.ndarray:

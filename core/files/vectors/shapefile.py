@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from ...arrays import spread
 from ...errors import NoCoordinatesError, concerning, damaged
 from ...geodesy.rings import Rings
 from ...language import listing, tr
@@ -36,6 +37,11 @@ class Shapefile(Layer):
 
     def attributes(self) -> tuple[list[str], Iterator[Sequence[Any]]]:
         return self.dbf.read() if self.dbf else ([], iter([()] * self.count))
+
+    def spread_features(self, most: int) -> tuple[Rings, list[str], list[Sequence[Any]]]:
+        chosen = spread(range(self.count), most)
+        names, rows = self.dbf.read(chosen) if self.dbf else ([], iter([[]] * len(chosen)))
+        return self.shp.rings(most), names, list(rows)
 
     def rewrite(self, output: Path, rewrite: Rewrite, progress: Progress) -> list[str]:
         def beside(suffix: str) -> Path:
