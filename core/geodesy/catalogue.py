@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from .projections import GaussSchreiber, Projection, TransverseMercator
+from .projections import GaussSchreiber, Projection, TransverseMercator, WebMercator
 from .systems import (
     AROUND_KOREA,
     KAN,
@@ -91,6 +91,13 @@ def _single_zones() -> Iterator[System]:
         yield _plane(32600 + number, *names, WGS_84, zone, meridian, 0.0, 0.9996, 500e3, 0.0)
 
 
+def _web_maps() -> Iterator[System]:
+    mercator = WebMercator(WGS_84.ellipsoid, 0.0, 0.0, 1.0, 0.0, 0.0)
+    yield System("EPSG:3857", "WGS 84 / Pseudo-Mercator", "웹 메르카토르", WGS_84, mercator)
+    kakao = _plane("WCONGNAMUL", "Kakao Map, EPSG:5181 × 2.5", "카카오맵 WCONGNAMUL", KOREA_2000, SOUTH_KOREA, 127.0)
+    yield replace(kakao, unit=0.4)
+
+
 def _local_planes() -> Iterator[System]:
     planes = [("LOCAL", "Unnamed local plane", "임의 평면좌표")]
     planes += [(f"LOCAL-{key}", f"{key.title()} origin", f"{name}원점") for key, name in LOCAL_ORIGINS.items()]
@@ -105,7 +112,10 @@ _GEOGRAPHIC = (
     System("EPSG:4162", "Korean 1985", "지역측지계 경위도", KOREAN_1985),
     System("EPSG:5132", "Tokyo 1892", "동경 1892 경위도", TOKYO_1892),
 )
-CATALOGUE = {system.id: system for system in (*_belts(), *_single_zones(), *_GEOGRAPHIC, *_local_planes())}
+CATALOGUE = {
+    system.id: system for system in (*_belts(), *_single_zones(), *_GEOGRAPHIC, *_local_planes(), *_web_maps())
+}
+WEB_MERCATOR = CATALOGUE["EPSG:3857"]
 WORLD_GEOGRAPHIC = CATALOGUE["EPSG:4737"]
 ZONES_2010 = tuple(CATALOGUE[f"EPSG:{code}"] for code in range(5185, 5189))
 
@@ -117,6 +127,7 @@ def _key(name: str) -> str:
 def _names() -> dict[str, System]:
     # A bare 중부원점 is left out on purpose: it names five systems that lie up to 100 km apart.
     aliases = {"UTM-K": "EPSG:5179", "UTM51N": "EPSG:32651", "UTM52N": "EPSG:32652", "TM128": "KATEC", "카텍": "KATEC"}
+    aliases.update(dict.fromkeys(("Web Mercator", "EPSG:900913", "ESRI:102100"), WEB_MERCATOR.id))
     names = {_key(alias): CATALOGUE[identifier] for alias, identifier in aliases.items()}
     for system in CATALOGUE.values():
         known = [system.id, system.id.split(":")[-1], system.name_en, system.name_ko]
@@ -161,6 +172,8 @@ def custom(datum: Datum, projection: Projection | None, unit: float = 1.0) -> Sy
     if projection is None:
         name = f"{datum.ellipsoid.name}"
         return System(f"+proj=longlat {datum.ellipsoid.proj_terms()}", f"Geographic, {name}", f"경위도, {name}", datum)
+    if projection == WEB_MERCATOR.projection:
+        return WEB_MERCATOR
     if datum.longitude_correction:
         projection = replace(projection, central_meridian=projection.central_meridian + datum.longitude_correction)
         datum = KOREAN_1985

@@ -13,6 +13,9 @@ Values = Union[np.ndarray, float]
 Pair = tuple[np.ndarray, np.ndarray]
 Triple = tuple[np.ndarray, np.ndarray, np.ndarray]
 
+# Eastward and northward in the middle of Korea: for margins and rough gaps, never for coordinates.
+METRES_PER_DEGREE = (90_000.0, 111_000.0)
+
 
 @dataclass(frozen=True)
 class Ellipsoid:

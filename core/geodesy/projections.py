@@ -1,4 +1,4 @@
-"""Transverse Mercator (Gauss-Krüger) and the cadastre's Gauss-Schreiber double projection.
+"""Transverse Mercator (Gauss-Krüger), the cadastre's Gauss-Schreiber double projection, and Web Mercator.
 
 Only real arithmetic and fixed iteration counts are used, so a point's result never depends on its neighbours
 in the array.
@@ -40,7 +40,7 @@ _WIDEST = 1.0
 
 @dataclass(frozen=True)
 class Projection(ABC):
-    """A conformal transverse projection. Points beyond its reach come out as NaN."""
+    """A map projection. Points beyond its reach come out as NaN."""
 
     ellipsoid: Ellipsoid
     central_meridian: float
@@ -178,6 +178,33 @@ class GaussSchreiber(Projection):
         origin = math.asin(math.sin(lat) / stretch)
         offset = math.asinh(math.tan(origin)) - stretch * float(self._isometric_latitude(self.origin_latitude))
         return stretch, origin, offset, self.scale_factor * float(self.ellipsoid.mean_radius(self.origin_latitude))
+
+
+class WebMercator(Projection):
+    """The sphere's Mercator applied to the ellipsoid's latitudes (EPSG method 1024), always from 0°, 0°."""
+
+    proj_name = "webmerc"
+    wkt_name = "Mercator_Auxiliary_Sphere"
+
+    def project(self, lon: Values, lat: Values) -> Pair:
+        radius, lat = self.ellipsoid.semi_major, np.where(np.abs(lat) < 90, lat, np.nan)
+        return radius * np.radians(lon), radius * np.arcsinh(np.tan(np.radians(lat)))
+
+    def unproject(self, east: Values, north: Values) -> Pair:
+        turn, isometric = np.divide(east, self.ellipsoid.semi_major), np.divide(north, self.ellipsoid.semi_major)
+        return np.where(np.abs(turn) <= math.pi, np.degrees(turn), np.nan), np.degrees(np.arctan(np.sinh(isometric)))
+
+    def scale_and_convergence(self, lon: Values, lat: Values) -> Pair:
+        scale = self.scales(lat)[0]
+        return scale, np.zeros_like(scale)
+
+    def scales(self, lat: Values) -> Pair:
+        """Eastward and northward. They differ by 0.4 %, since it is not conformal."""
+        stretched = self.ellipsoid.semi_major / np.cos(np.radians(lat))
+        return stretched / self.ellipsoid.normal_radius(lat), stretched / self.ellipsoid.meridian_radius(lat)
+
+    def proj_terms(self) -> str:
+        return f"+proj={self.proj_name} {self.ellipsoid.proj_terms()}"
 
 
 PROJECTIONS: tuple[type[Projection], ...] = (TransverseMercator, GaussSchreiber)

@@ -9,7 +9,7 @@ import numpy as np
 from ..errors import KoreanDatumError
 from ..language import language, tr
 from .ellipsoids import BESSEL, GRS80, WGS84, Ellipsoid, Pair, Values
-from .projections import Projection
+from .projections import Projection, WebMercator
 
 # The Tokyo origin's longitude was corrected by this much in 1918; Korea's belts kept the old meridians.
 TOKYO_CORRECTION = 10.405 / 3600
@@ -49,8 +49,8 @@ class Box:
     def centre(self) -> tuple[float, float]:
         return (self.west + self.east) / 2, (self.south + self.north) / 2
 
-    def holds(self, east: np.ndarray, north: np.ndarray) -> np.ndarray:
-        return (east >= self.west) & (east <= self.east) & (north >= self.south) & (north <= self.north)
+    def holds(self, east: Values, north: Values) -> np.ndarray:
+        return np.logical_and((east >= self.west) & (east <= self.east), (north >= self.south) & (north <= self.north))
 
     def covers(self, other: Box) -> bool:
         """False where `other` has a NaN side."""
@@ -112,6 +112,11 @@ class System:
         return self.datum is not None and self.projection is None
 
     @property
+    def is_true_to_scale(self) -> bool:
+        """Whether `unit` turns its lengths into those on the ground. Web Mercator's are a quarter too long here."""
+        return not (self.is_geographic or isinstance(self.projection, WebMercator))
+
+    @property
     def is_local(self) -> bool:
         return self.datum is None and not self.foreign
 
@@ -122,8 +127,8 @@ class System:
 
     @property
     def is_registered_north_first(self) -> bool:
-        """In the EPSG registry, where only UTM among ours has easting first."""
-        return self.epsg is not None and self.epsg < 32_000
+        """In the EPSG registry, where only UTM and Web Mercator among ours have easting first."""
+        return self.epsg is not None and self.epsg < 32_000 and not isinstance(self.projection, WebMercator)
 
     @property
     def axes(self) -> tuple[str, str]:
@@ -166,6 +171,9 @@ class System:
 
     def metres_per_unit(self, north: Values) -> Pair:
         """The length of one unit eastward and northward."""
+        if isinstance(self.projection, WebMercator):
+            eastward, northward = self.projection.scales(self.projection.unproject(0.0, north)[1])
+            return 1 / eastward, 1 / northward
         if not self.is_geographic:
             return np.full_like(north, self.unit, dtype=float), np.full_like(north, self.unit, dtype=float)
         along_parallel = self.ellipsoid.normal_radius(north) * np.cos(np.radians(north))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
+from .projections import WebMercator
 from .systems import KOREA_2000, KOREAN_1985, TOKYO_1892, WGS_84, System
 
 # Esri's names of each datum and its ellipsoid. Every PROJ knows these, while EPSG has renamed Korea 2000's datum.
@@ -42,6 +43,8 @@ def to_wkt(system: System, *, esri: bool = False, towgs84: Sequence[float] = ())
         if esri and datum in (TOKYO_1892, KOREA_2000):  # QGIS does not find these by their Esri names
             authority = f',AUTHORITY["EPSG",{system.epsg}]'
         return f"{geographic}{authority}]"
+    if isinstance(projection, WebMercator):
+        return _web_mercator(geographic, unit, esri)
     values = (
         projection.false_easting / system.unit,
         projection.false_northing / system.unit,
@@ -54,6 +57,22 @@ def to_wkt(system: System, *, esri: bool = False, towgs84: Sequence[float] = ())
     )
     name = _plane_name(system, esri)
     return f'PROJCS["{name}",{geographic}],PROJECTION["{projection.wkt_name}"],{parameters},{unit}{authority}]'
+
+
+def _web_mercator(geographic: str, unit: str, esri: bool) -> str:
+    """WKT 1 has no name for its method, so GDAL's spelling leans on an extension."""
+    if esri:
+        name, method, tail = "WGS_1984_Web_Mercator_Auxiliary_Sphere", WebMercator.wkt_name, ""
+        numbers = dict.fromkeys((*_PARAMETERS[:3], "Standard_Parallel_1", "Auxiliary_Sphere_Type"), 0)
+    else:
+        name, method = "WGS 84 / Pseudo-Mercator", "Mercator_1SP"
+        numbers = {"central_meridian": 0, "scale_factor": 1, "false_easting": 0, "false_northing": 0}
+        sphere = (
+            "+proj=merc +a=6378137 +b=6378137 +lat_ts=0 +lon_0=0 +x_0=0 +y_0=0 +k=1 +units=m +nadgrids=@null +wktext"
+        )
+        tail = f',AXIS["Easting",EAST],AXIS["Northing",NORTH],EXTENSION["PROJ4","{sphere}"],AUTHORITY["EPSG","3857"]'
+    parameters = ",".join(f'PARAMETER["{key}",{value}]' for key, value in numbers.items())
+    return f'PROJCS["{name}",{geographic}],PROJECTION["{method}"],{parameters},{unit}{tail}]'
 
 
 def _plane_name(system: System, esri: bool) -> str:

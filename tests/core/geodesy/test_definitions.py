@@ -13,6 +13,7 @@ from korean_datum.core.geodesy.definitions import read_definition, read_system
 from korean_datum.core.geodesy.wkt_writer import to_wkt
 from support import PRJ_5174, gap
 
+DEGREE, GRAD = 'ANGLEUNIT["degree",0.0174532925199433]', 'ANGLEUNIT["grad",0.015707963267949]'
 REGISTERED = [system for system in CATALOGUE.values() if system.epsg]
 
 
@@ -70,6 +71,49 @@ def test_a_custom_zone_in_feet_agrees_with_proj():
         assert gap(conversion(4737, spelling).forward(127, 37), expected) < 1e-5
 
 
+def test_each_wkt2_number_is_read_in_its_own_unit():
+    text = CRS(5186).to_wkt().split(",USAGE")[0] + "]"
+    for degrees in (38, 127):
+        assert f"{degrees},{DEGREE}" in text
+        text = text.replace(f"{degrees},{DEGREE}", f"{degrees / 0.9!r},{GRAD}")
+    text = text.replace('1,SCALEUNIT["unity",1]', '1000000,SCALEUNIT["parts per million",1E-06]')
+    assert read_system(text).id == "EPSG:5186"
+    text = text.replace(repr(127 / 0.9), "141")
+    assert (
+        gap(
+            conversion(4737, text).forward(127, 37), Transformer.from_crs(4737, text, always_xy=True).transform(127, 37)
+        )
+        < 1e-4
+    )
+
+
+@pytest.mark.parametrize("flavour", ["WKT1_ESRI", "WKT1_GDAL", "WKT2_2019", None])
+def test_the_vertical_part_of_a_compound_system_is_named(flavour):
+    definition = read_definition(CRS("EPSG:5174+5193").to_wkt(flavour) if flavour else "EPSG:5174+5193")
+    assert definition.system.id == "EPSG:5174"
+    assert (CRS(5193).name[:7] if flavour else "5193") in definition.notes[-1]
+    assert read_definition(PRJ_5174).notes == ()
+
+
+def test_web_mercator_agrees_with_proj_and_knows_its_true_lengths():
+    east, north = Transformer.from_crs(5186, 3857, always_xy=True).transform([198000, 198001], [551000, 551001])
+    assert gap(conversion(5186, 3857).forward([198000, 198001], [551000, 551001]), (east, north)) < 1e-5
+    assert gap(conversion(3857, 5186).forward(east[0], north[0]), (198000, 551000)) < 1e-5
+    assert gap(CATALOGUE["EPSG:3857"].offsets((east[0], north[0]), (east[1], north[1])), (1, 1)) < 0.001
+    for text in (
+        "+proj=merc +a=6378137 +b=6378137 +lat_ts=0.0 +k=1.0 +nadgrids=@null +no_defs",
+        "+proj=webmerc +datum=WGS84",
+    ):
+        assert read_system(text).id == "EPSG:3857"
+
+
+def test_kakaos_coordinates():
+    assert gap(conversion("wcongnamul", 4326).forward(400207.5, -11710), (126.57067210, 33.45067375)) < 1e-8
+    assert (
+        read_system("+proj=tmerc +lat_0=38 +lon_0=127 +k=2.5 +x_0=500000 +y_0=1250000 +ellps=GRS80").id == "WCONGNAMUL"
+    )
+
+
 def test_a_bound_crs_gives_its_shift():
     text = CRS("+proj=longlat +ellps=bessel +towgs84=-115.8,474.99,674.11,1.16,-2.31,-1.63,6.43").to_wkt()
     shift = read_definition(text).declared_shift
@@ -80,14 +124,18 @@ def test_a_bound_crs_gives_its_shift():
     ("text", "cause"),
     [
         ("중부원점", "EPSG:5186.*EPSG:5174"),
-        ("EPSG:3857", "inside QGIS"),
-        (CRS(3857).to_wkt(), "inside QGIS"),
+        ("EPSG:3395", "inside QGIS"),
+        (CRS(3395).to_wkt(), "inside QGIS"),
+        (CRS(3395).to_wkt("WKT1_GDAL"), "inside QGIS"),
+        (CRS(3857).to_wkt("WKT1_ESRI").replace('Meridian",0.0', 'Meridian",127.0'), "inside QGIS"),
+        (CRS(4737).to_wkt().replace(DEGREE, GRAD).replace(GRAD, DEGREE, 1), "inside QGIS"),
+        ("CONGNAMUL", "not published"),
         (CRS(4978).to_wkt(), "inside QGIS"),
         ("nonsense", "not a known"),
         (PRJ_5174[:200], "damaged"),
         ("A[" * 5000, "damaged"),
     ],
-    ids=range(7),
+    ids=range(11),
 )
 def test_what_cannot_be_read_says_why(text, cause):
     with pytest.raises(KoreanDatumError, match=cause):
