@@ -22,7 +22,9 @@ from ..fitting.model import Model
 from ..fitting.parameters import Base, Parameter
 from ..fitting.plane import PlaneTransform
 from ..fitting.published import preset
+from ..fitting.tabulated import TabulatedField
 from ..fitting.variogram import Variogram
+from ..fitting.verdict import Verdict
 from ..geodesy.definitions import read_system
 from ..geodesy.routes import DatumConversion
 from ..geodesy.shifts import DatumShift, vector
@@ -32,7 +34,7 @@ from .outputs import file_errors, staged
 from .plain import plain
 
 FORMAT = "korean-datum-model"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _LARGEST = 200_000_000  # bytes
 _FREE_TO_EDIT = ("title", "checksum")
 
@@ -95,6 +97,7 @@ def model_content(model: Model) -> dict[str, Any]:
             "method": model.method,
             "parameters": parameters_content(model),
             "expected_error": model.expected_error,
+            "verdict": model.judged._asdict() if model.judged else None,
             "cautions": model.cautions,
             "planes": [plane.id for plane in model.planes],
             "transformation": _base_content(model.base),
@@ -132,10 +135,12 @@ def _base_content(base: Base) -> dict[str, Any]:
 
 
 def _field_content(field: Field | None) -> dict[str, Any] | None:
+    if isinstance(field, TabulatedField):
+        field = field.field
     if isinstance(field, KrigedField):
-        return {"kind": "kriging", **asdict(field)}
+        return {"kind": field.kind, **asdict(field)}
     if isinstance(field, DistrictMeans):
-        return {"kind": "district-means", "means": field.means, "sites": field.sites, "districts": field.districts}
+        return {"kind": field.kind, "means": field.means, "sites": field.sites, "districts": field.districts}
     return None
 
 
@@ -166,13 +171,14 @@ def _model(content: dict[str, Any]) -> Model:
         expected_error=content["expected_error"],
         title=str(content.get("title", "")),
         cautions=content["cautions"],
+        judged=Verdict(**content["verdict"]) if content.get("verdict") else None,
     )
 
 
 def _field(content: dict[str, Any] | None) -> Field | None:
     if content is None:
         return None
-    if content["kind"] == "district-means":
+    if content["kind"] == DistrictMeans.kind:
         means = {name: (east, north) for name, (east, north) in content["means"].items()}
         return DistrictMeans(_rows(content["sites"]), tuple(content["districts"]), means)
     sites, residuals, weights = (_rows(content[key]) for key in ("sites", "residuals", "weights"))

@@ -18,6 +18,7 @@ _MOST_ROUNDS = 200
 
 
 class Field(ABC):
+    kind = ""  # its name in a model file
     continuous = True
 
     @abstractmethod
@@ -37,6 +38,7 @@ class DistrictMeans(Field):
     means: dict[str, tuple[float, float]]
     only: str = ""
 
+    kind = "district-means"
     continuous = False
 
     @classmethod
@@ -94,17 +96,17 @@ class Corrected(Conversion):
 
     def _correction_from_target(self, east: np.ndarray, north: np.ndarray, height: np.ndarray | None) -> np.ndarray:
         """Fixed-point iteration. Each point stops by itself, so its result does not depend on the others."""
-        open_: np.ndarray = np.arange(len(east))
+        unsettled: np.ndarray = np.arange(len(east))
         change = correction = np.zeros((len(east), 2))
         for attempt in range(_MOST_ROUNDS if self.field.continuous else 3):
-            plain = east[open_] - correction[open_, 0], north[open_] - correction[open_, 1]
-            start = self.base.move_back(*plain) if height is None else self.base.move_back_3d(*plain, height[open_])
-            change = self._correction(start[0], start[1]) - correction[open_]
-            correction[open_] += change if attempt < 10 else change / 2  # half steps settle where it is steep
+            plain = east[unsettled] - correction[unsettled, 0], north[unsettled] - correction[unsettled, 1]
+            start = self.base.move_back(*plain) if height is None else self.base.move_back_3d(*plain, height[unsettled])
+            change = self._correction(start[0], start[1]) - correction[unsettled]
+            correction[unsettled] += change if attempt < 10 else change / 2  # half steps settle where it is steep
             moving = lengths(change) > _CLOSED
-            open_, change = open_[moving], change[moving]
-            if not open_.size:
+            unsettled, change = unsettled[moving], change[moving]
+            if not unsettled.size:
                 break
         if self.field.continuous:
-            correction[open_[lengths(change) > 0.001]] = np.nan  # inside a fold there is no one answer
+            correction[unsettled[lengths(change) > 0.001]] = np.nan  # inside a fold there is no one answer
         return correction

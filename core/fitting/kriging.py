@@ -28,6 +28,8 @@ class KrigedField(Field):
     patches: np.ndarray
     cap: float | None = None
 
+    kind = "kriging"
+
     def at(self, positions: np.ndarray) -> np.ndarray:
         return self.capped(self.smooth(positions) + self.patched(positions))
 

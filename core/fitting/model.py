@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import html
+import textwrap
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,17 +16,28 @@ from ..geodesy.conversions import Chain, Conversion, chain
 from ..geodesy.polynomials import Accelerated
 from ..geodesy.routes import DatumConversion, route
 from ..geodesy.systems import System
-from ..language import tr
+from ..language import listing, tr
 from .area import Area
 from .fields import Corrected, DistrictMeans, Field
 from .kriging import KrigedField
 from .methods import METHODS
 from .parameters import Base, Parameter
 from .tabulated import TabulatedField
+from .verdict import Verdict, unjudged
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Model(Chain):
+    """A conversion made by `fit` or read by `load_model`, with the evidence for it.
+
+    `expected_error` is in metres RMS, or None. `points` has a record for each control point, as in `fit --json`.
+    `cautions` are repeated at every use.
+
+    >>> model = fit("samples/control.csv", 5174, 5186, "helmert")
+    >>> model.method, len(model.points)
+    ('helmert', 64)
+    """
+
     source: System
     target: System
     method: str
@@ -37,6 +50,65 @@ class Model(Chain):
     expected_error: float | None = None  # metres RMS, at points that took no part in the fit
     title: str = ""
     cautions: Sequence[str] = ()  # repeated wherever the model is applied
+    judged: Verdict | None = None  # the fit's verdict; see `verdict`
+    report_html: Callable[[], str] | None = None  # the whole report, for a notebook; it is not saved
+
+    def __repr__(self) -> str:
+        error = "" if self.expected_error is None else f", {self.expected_error:.3f} m RMS"
+        method = self.method + (f" + {self.field.kind}" if self.field else "")
+        ends = " to ".join(textwrap.shorten(system.id, 40, placeholder="...") for system in (self.source, self.target))
+        return f"<Model {method}, {ends}, {self._used_count} points{error}, {self.verdict.level}>"
+
+    def _repr_html_(self) -> str:
+        if self.report_html:
+            return self.report_html()
+        return "".join(f"<p>{html.escape(text)}</p>" for text in (self.describe(), self.verdict.text, *self.cautions))
+
+    def parameter(self, name: str) -> Parameter:
+        """One of `parameters`, with its `value`, `sigma` (None if unknown) and `unit`: metres, arcseconds or ppm.
+
+        >>> scale = fit("samples/control.csv", 5174, 5186, "helmert").parameter("scale_ppm")
+        >>> scale.unit, scale.sigma > 0
+        ('ppm', True)
+        """
+        by_name = {parameter.name: parameter for parameter in self.parameters}
+        if name not in by_name:
+            raise KoreanDatumError(
+                tr("The model has no parameter '{name}'. It has: {names}.", name=name, names=listing(by_name, 20))
+            )
+        return by_name[name]
+
+    @property
+    def verdict(self) -> Verdict:
+        """Its `level` is "good", "doubtful" or "bad", and its `text` says why. Only a fit's evidence earns "good".
+
+        >>> fit("samples/control.csv", 5174, 5186, "translation").verdict.level
+        'doubtful'
+        """
+        return self.judged or unjudged([each["name"] for each in self.points if each["flagged"] and each["used"]])
+
+    @property
+    def flagged(self) -> list[str]:
+        """The names of the control points that are likely blunders, whether or not they are in the fit.
+
+        >>> fit("samples/control.csv", 5174, 5186, "helmert").flagged
+        []
+        """
+        return [point["name"] for point in self.points if point.get("flagged")]
+
+    @property
+    def residuals(self) -> np.ndarray:
+        """Observed less converted in metres, of shape (points, 2): east and north, in the order of `points`.
+
+        >>> fit("samples/control.csv", 5174, 5186, "helmert").residuals.shape
+        (64, 2)
+        """
+        rows = [(point["residual_east"], point["residual_north"]) for point in self.points]
+        return np.array(rows, dtype=float).reshape(-1, 2)
+
+    @property
+    def _used_count(self) -> int:
+        return sum(bool(point.get("used")) for point in self.points)
 
     @cached_property
     def links(self) -> tuple[Conversion, ...]:  # type: ignore[override]
@@ -50,8 +122,7 @@ class Model(Chain):
 
     def steps(self) -> list[str]:
         method = tr(METHODS[self.method].title)
-        used = sum(bool(point.get("used")) for point in self.points)
-        if used:
+        if used := self._used_count:
             first = tr("{method}, fitted to {count} control points.", method=method, count=used)
         else:
             first = tr("{method}, with given parameters.", method=method)

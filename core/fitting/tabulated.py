@@ -26,6 +26,8 @@ _BLOCK = 16_384
 
 
 class TabulatedField(Field):
+    kind = KrigedField.kind
+
     def __init__(self, field: KrigedField, check_cancelled: Callable[[], None] = lambda: None) -> None:
         self.field, self._check_cancelled = field, check_cancelled
         self._origin = field.sites.min(axis=0) - field.farthest_reach

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -15,6 +16,7 @@ from ...fitting.kriging import FADE_RATIO, KrigedField
 from ...fitting.model import Model
 from ...geodesy.catalogue import custom
 from ...geodesy.conversions import Chain, inverted_proj_steps
+from ...geodesy.ellipsoids import METRES_PER_DEGREE
 from ...geodesy.routes import DatumConversion, exact_route
 from ...geodesy.shifts import COORDINATE_FRAME, POSITION_VECTOR, ZERO
 from ...geodesy.systems import SOUTH_KOREA, Box, System
@@ -23,16 +25,20 @@ from ...language import tr
 from ...progress import SILENT, Progress
 
 _PROMISED_ERROR = 0.005
-_METRES_PER_DEGREE = 88_000  # eastward, at Korea's northern edge
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Export:
+    """A model in another program's terms: `text` is the definition, and `notes` say how to use it."""
+
     format: str
     text: str  # for a grid, the pipeline that uses it
     notes: list[str]
     warnings: list[str]
     grid: GridSummary | None = None
+
+    def __repr__(self) -> str:
+        return f"<Export {self.format}: {textwrap.shorten(self.text, 60, placeholder=' ...')}>"
 
 
 def export_model(
@@ -166,7 +172,7 @@ def _write_grid(model: Model, path: Path, spacing: float | None, progress: Progr
         area = Box.around(*model.source.to_geographic(*model.area.corners.T))
         margin = max(0.02, (area.east - area.west) / 4, (area.north - area.south) / 4)
         if isinstance(model.field, KrigedField):
-            margin = max(margin, model.field.reach * FADE_RATIO / _METRES_PER_DEGREE)
+            margin = max(margin, model.field.reach * FADE_RATIO / METRES_PER_DEGREE[0])
             sites = np.vstack([model.field.sites, model.field.patches[:, :2]]) / model.planes[0].unit
             marks = np.column_stack(model.planes[0].to_geographic(*sites.T))
         area = area.grown(margin)

@@ -34,13 +34,14 @@ def test_format_1_still_gives_the_residuals_that_it_recorded(name, tmp_path):
     assert gap(misses, (point[f"{prefix}residual_east"], point[f"{prefix}residual_north"])) < 1e-5
     save_model(model, tmp_path / "again.json")
     again = json.loads((tmp_path / "again.json").read_text(encoding="utf-8"))
-    assert all(again[key] == value for key, value in content.items() if key not in ("written_by", "checksum"))
+    rewritten = ("format_version", "written_by", "checksum")
+    assert all(again[key] == value for key, value in content.items() if key not in rewritten)
 
 
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"format_version": 2}, "newer release"),
+        ({"format_version": 3}, "newer release"),
         ({"target": "EPSG:5181"}, "damaged"),
         ({"format": "other"}, "not a Korean Datum model"),
     ],
