@@ -1,39 +1,28 @@
-"""Output that appears whole or not at all, and never in place of an input."""
+"""The one gate for every write: output appears whole or not at all, and never in place of an input."""
 
 from __future__ import annotations
 
 import errno
+import filecmp
 import os
-import shutil
-import zlib
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
+from typing import Union
 
-from ..errors import KoreanDatumError
-from ..language import tr
+from ..errors import KoreanDatumError, concerning
+from ..language import listing, tr
+from ..progress import SILENT, Progress
+from .addresses import Address
+from .families import attribute_indexes, family, files_read, other_reader, same_file, sibling
+from .package_contents import check_replaceable, package_contents
+from .package_merge import merge_layer
+from .staging import Workshop, flush, recover, turn_at, turn_folder, workshop_for
 
-STAGING_PREFIX = ".korean-datum-partial-"
-SPATIAL_INDEXES = (".qix", ".sbn", ".sbx", ".fbn", ".fbx")
-# Files that belong to a main file and would mislead if they outlived it.
-_COMPANIONS = {
-    ".shp": (".shx", ".dbf", ".prj", ".cpg", ".qpj", ".ain", ".aih", ".ixs", ".mxs", *SPATIAL_INDEXES),
-    ".dxf": (".prj",),
-    ".gml": (".xsd", ".gfs"),
-}
+Input = Union[Path, Address]
+# A host that may hold the files open, as QGIS does, is entered around each replacement, and may refuse it.
+hosts: list[Callable[[Sequence[Address]], AbstractContextManager[object]]] = []
 _WINDOWS_IN_USE = (32, 33)
-
-
-def sibling(path: Path, suffix: str) -> Path | None:
-    """The existing file of the same stem, whatever the case of its extension."""
-    spellings = (path.with_suffix(spelling) for spelling in (suffix, suffix.upper(), suffix.title()))
-    return next((candidate for candidate in spellings if candidate.is_file()), None)
-
-
-def family(path: Path) -> list[Path]:
-    """A file and its companions, as far as they exist."""
-    found = [sibling(path, suffix) for suffix in (path.suffix.lower(), *_COMPANIONS.get(path.suffix.lower(), ()))]
-    return list(dict.fromkeys(member for member in [path, *found] if member and member.exists()))
 
 
 @contextmanager
@@ -63,93 +52,243 @@ def in_use(path: Path) -> KoreanDatumError:
     )
 
 
-def check_output(output: Path, inputs: Iterable[Path], overwrite: bool) -> None:
+def replaces_input(place: object) -> KoreanDatumError:
+    return KoreanDatumError(tr("{path}: This would replace an input. Choose another name.", path=place))
+
+
+def exists_already(place: object) -> KoreanDatumError:
+    return KoreanDatumError(
+        tr("{path}: It exists already. Choose another name, or ask to overwrite it (--overwrite).", path=place)
+    )
+
+
+def check_output(output: Path, inputs: Iterable[Input], overwrite: bool, layer: str | None = None) -> list[str]:
+    """Refuses, or names what the write would replace. With `layer`, that is one layer of a GeoPackage at most."""
     with file_errors(output):
-        existing = family(output)
-        if any(member.samefile(source) for source in inputs if source.exists() for member in existing):
-            raise KoreanDatumError(tr("{path}: This would replace an input. Choose another name.", path=output))
-        if output.is_dir():
-            raise KoreanDatumError(tr("{path}: This is a folder. Name a file in it.", path=output))
-        if existing and not overwrite:
-            raise KoreanDatumError(
-                tr(
-                    "{path}: It exists already. Choose another name, or ask to overwrite it (--overwrite).",
-                    path=existing[0],
-                )
-            )
-        # SQLite would replay these into the new file, and Office leaves its lock while a workbook is open.
-        locks = (f"{output.name}-wal", f"{output.name}-journal", f"~${output.name}", f".~lock.{output.name}#")
-        if any(output.with_name(lock).exists() for lock in (locks if existing else locks[:2])):
-            raise in_use(output)
+        recover(output)
+        return _check(Address(output, layer), _addresses(inputs), overwrite)
 
 
-class Stage:
-    """A hidden folder beside the output. Write `path`, and any further files, into it under their final names."""
-
-    def __init__(self, folder: Path, name: str) -> None:
-        self.folder, self.path = folder, folder / name
-        self.published: list[Path] = []  # the main files, once they are in place
-
-
-@contextmanager
-def staged(output: Path, inputs: Iterable[Path] = (), overwrite: bool = False) -> Iterator[Stage]:
-    inputs = list(inputs)
-    check_output(output, inputs, overwrite)
-    with file_errors(output):
-        output.parent.mkdir(parents=True, exist_ok=True)
-        prefix = f"{STAGING_PREFIX}{zlib.crc32(os.fsencode(output.name)):08x}-"
-        for leftover in output.parent.glob(prefix + "*"):  # of a run that was killed
-            shutil.rmtree(leftover, ignore_errors=True)
-        # Not mkdtemp: on Windows its private permissions would follow the files out.
-        holder = output.parent / (prefix + os.urandom(4).hex())
-        holder.mkdir()
-        try:
-            # The holder also takes the files being replaced, until all are in place.
-            stage = Stage(holder / "new", output.name)
-            stage.folder.mkdir()
-            yield stage
-            mains = [path for path in sorted(stage.folder.iterdir()) if path.suffix.lower() == output.suffix.lower()]
-            stage.published = [output.with_name(path.name) for path in mains]
-            for path in stage.published:
-                check_output(path, inputs, overwrite)
-            _publish(stage, output.parent, holder)
-        finally:
-            shutil.rmtree(holder, ignore_errors=True)
-
-
-def _publish(stage: Stage, destination: Path, aside: Path) -> None:
-    """A main file leaves first and arrives last, so it never stands beside another version's companions."""
-    old = [member for main in stage.published for member in family(main)]
-    new = sorted(stage.folder.iterdir(), key=lambda path: destination / path.name in stage.published)
-    if len(new) == 1 and len(old) <= 1:
-        os.replace(new[0], destination / new[0].name)
-        return
-    moves = [(path, aside / path.name) for path in old] + [(path, destination / path.name) for path in new]
-    done = []
-    try:
-        for origin, place in moves:
-            os.replace(origin, place)
-            done.append((origin, place))
-    except BaseException:
-        for origin, place in reversed(done):
-            os.replace(place, origin)
-        raise
-
-
-def write_all(writers: dict[Path, Callable[[Path], object]], inputs: Iterable[Path], overwrite: bool) -> None:
-    """Several outputs, none of which appears unless all could be written."""
-    if not writers:
-        return
-    (output, write), *rest = writers.items()
-    with staged(output, inputs := list(inputs), overwrite) as stage:
-        write(stage.path)
-        write_all(dict(rest), inputs, overwrite)
-
-
-def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path], overwrite: bool) -> None:
+def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Input], overwrite: bool) -> None:
     """Before the work starts, so that a refusal costs no time."""
     named, inputs = [output for output in outputs if output], list(inputs)
     if len({os.path.normcase(output.resolve()) for output in named}) < len(named):
         raise KoreanDatumError(tr("Two outputs have one name. Give each its own."))
     for output in named:
         check_output(output, inputs, overwrite)
+
+
+class Stage:
+    """A hidden folder beside the output. Write `path`, and any further files, into it under their final names."""
+
+    def __init__(self, workshop: Workshop, output: Path) -> None:
+        self.workshop, self.output = workshop, output
+        self.folder, self.path = workshop.new, workshop.new / output.name
+        self.scratch = workshop.folder  # for files that are not to be published
+        self.published: list[Path] = []  # the main files, once they are in place
+        self.warnings: list[str] = []  # on what was staged but could not go into a layer
+
+
+@contextmanager
+def staged(
+    output: Path,
+    inputs: Iterable[Input] = (),
+    overwrite: bool = False,
+    layer: str | None = None,
+    progress: Progress = SILENT,
+) -> Iterator[Stage]:
+    """With `layer`, stage a GeoPackage of one layer: it joins the output under that name, and the rest stays."""
+    read = _addresses(inputs)
+    check_output(output, read, overwrite, layer)
+    with file_errors(output), workshop_for(output) as workshop:
+        yield (stage := Stage(workshop, output))
+        with turn_at(output):
+            if layer is None:
+                _publish([stage], read, overwrite)
+            else:
+                _publish_layer(stage, layer, read, overwrite, progress)
+
+
+def write_all(writers: dict[Path, Callable[[Path], object]], inputs: Iterable[Input], overwrite: bool) -> None:
+    """Several outputs, none of which appears unless all could be written."""
+    read = _addresses(inputs)
+    check_outputs(writers, read, overwrite)
+    with ExitStack() as held:
+        stages = []
+        for output, write in writers.items():
+            with file_errors(output):
+                stages.append(Stage(held.enter_context(workshop_for(output)), output))
+                write(stages[-1].path)
+        # In one order, so that two runs never wait for each other.
+        for _, output in sorted({turn_folder(output).resolve(): output for output in writers}.items()):
+            with file_errors(output):
+                held.enter_context(turn_at(output))
+        _publish(stages, read, overwrite)
+
+
+def _addresses(inputs: Iterable[Input]) -> list[Address]:
+    return [each if isinstance(each, Address) else Address(each) for each in inputs]
+
+
+def _is_read(path: Path, inputs: Sequence[Address]) -> bool:
+    return any(same_file(path, member) for each in inputs for member in files_read(each.path))
+
+
+def _check(output: Address, inputs: Sequence[Address], overwrite: bool) -> list[str]:
+    if output.path.exists() and not output.path.is_file():
+        raise KoreanDatumError(tr("{path}: This is a folder. Name a file in it.", path=output.path))
+    if output.layer is not None:
+        return _check_layer(output.path, output.layer, inputs, overwrite)
+    return _check_file(output.path, inputs, overwrite)
+
+
+def _check_file(output: Path, inputs: Sequence[Address], overwrite: bool) -> list[str]:
+    if any(_is_read(member, inputs) for member in family(output)):
+        raise replaces_input(output)
+    if output.suffix.lower() in (".shp", ".dxf"):
+        reader = other_reader(output.with_suffix(".prj"), output)
+        if reader and _is_read(reader, inputs):
+            raise _shared(output, output.with_suffix(".prj"), reader)
+    existing = _replaced_with(output)
+    contents = _contents_if_readable(output)
+    if contents and not overwrite:
+        raise KoreanDatumError(
+            tr(
+                "{path}: It exists already, and holds {contents}. Name a layer to add to it (--output-layer), or ask "
+                "to overwrite it all (--overwrite).",
+                path=output,
+                contents=listing(contents),
+            )
+        )
+    if existing and not overwrite:
+        raise exists_already(existing[0])
+    # SQLite would replay these into the new file, and Office leaves its lock while a workbook is open.
+    locks = (f"{output.name}-wal", f"{output.name}-journal", f"~${output.name}", f".~lock.{output.name}#")
+    if any(output.with_name(lock).exists() for lock in (locks if existing else locks[:2])):
+        raise in_use(output)
+    return [*(member.name for member in existing), *contents]
+
+
+def _check_layer(output: Path, layer: str, inputs: Sequence[Address], overwrite: bool) -> list[str]:
+    if output.suffix.lower() != ".gpkg":
+        raise KoreanDatumError(
+            tr("{path}: Only a GeoPackage holds named layers. Choose one, or name no layer.", path=output)
+        )
+    with concerning(output):
+        existing = check_replaceable(output, layer)
+    if not output.exists():
+        return _check_file(output, inputs, overwrite)
+    if existing is None:
+        return []
+    written, place = Address(output, layer), f"{output}, {existing.name}"
+    for each in inputs:
+        if _is_read(output, [each]) and (each.shares_layer(written) or not same_file(output, each.path)):
+            raise replaces_input(place)
+    if not overwrite:
+        raise exists_already(place)
+    return [existing.text]
+
+
+def _contents_if_readable(output: Path) -> list[str]:
+    if output.suffix.lower() != ".gpkg" or output.with_name(f"{output.name}-wal").exists():
+        return []
+    try:
+        return [table.text for table in package_contents(output)]
+    except KoreanDatumError:
+        return []  # a damaged file can still be replaced whole
+
+
+def _replaced_with(main: Path) -> list[Path]:
+    """Its family, less what a neighbour reads too."""
+    members = [member for member in family(main) if member == main or not other_reader(member, main)]
+    return members + attribute_indexes(main) if members else []
+
+
+def _shared(output: Path, side_file: Path, reader: Path) -> KoreanDatumError:
+    return KoreanDatumError(
+        tr(
+            "{path}: It would share {side_file} with {other}, and change how that is read. Choose another name or "
+            "folder.",
+            path=output,
+            side_file=side_file.name,
+            other=reader.name,
+        )
+    )
+
+
+def _moves(stage: Stage, inputs: Sequence[Address], overwrite: bool) -> tuple[list[str], list[str]]:
+    """The old and the new names. A main file leaves first and arrives last, never beside another's companions."""
+    output, files = stage.output, sorted(stage.folder.iterdir())
+    stage.published = [output.with_name(path.name) for path in files if path.suffix.lower() == output.suffix.lower()]
+    for main in stage.published:
+        _check(Address(main), inputs, overwrite)
+    old = [member for main in stage.published for member in _replaced_with(main)]
+    new = []
+    for path in (path for path in files if output.with_name(path.name) not in stage.published):
+        place = output.with_name(path.name)
+        present = sibling(place, place.suffix.lower())
+        if present not in old:
+            if present and filecmp.cmp(path, present, shallow=False):
+                continue
+            if reader := other_reader(place, output):
+                raise _shared(output, place, reader)
+            if present and _is_read(present, inputs):
+                raise replaces_input(present)
+            if present and not overwrite:
+                raise exists_already(present)
+            old += [present] if present else []
+        new.append(place)
+    return [path.name for path in old], [path.name for path in [*new, *stage.published]]
+
+
+def _publish(stages: Sequence[Stage], inputs: Sequence[Address], overwrite: bool) -> None:
+    with ExitStack() as released:
+        for stage in stages:
+            with file_errors(stage.output):
+                old, new = _moves(stage, inputs, overwrite)
+                for host in hosts if old else ():
+                    released.enter_context(host([Address(path) for path in stage.published]))
+                if len(stages) == len(new) == 1 and old in ([], new):  # one rename, so it is never missing
+                    if old:
+                        flush(stage.folder / new[0])
+                    os.replace(stage.folder / new[0], stage.output.with_name(new[0]))
+                else:
+                    released.callback(_undo, stage)
+                    stage.workshop.swap(old, new)
+        for stage in stages:
+            with file_errors(stage.output):
+                stage.workshop.settle()
+
+
+def _undo(stage: Stage) -> None:
+    """Does nothing once the stage is settled."""
+    try:
+        stage.workshop.undo()
+    except OSError:
+        raise KoreanDatumError(
+            tr(
+                "{path}: It could be neither replaced nor put back. The old files are safe in {folder}, and the next "
+                "run to this output puts them back.",
+                path=stage.output,
+                folder=stage.scratch,
+            )
+        ) from None
+
+
+def _publish_layer(stage: Stage, layer: str, inputs: Sequence[Address], overwrite: bool, progress: Progress) -> None:
+    output = stage.output
+    replaced = _check(Address(output, layer), inputs, overwrite)
+    if output.exists():
+        with concerning(output), ExitStack() as released:
+            for host in hosts if replaced else ():
+                released.enter_context(host([Address(output, layer)]))
+            left_out = merge_layer(stage.path, output, layer, progress)
+        left_out += [path.name for path in stage.folder.iterdir() if path != stage.path]
+        stage.published = [output]
+    else:
+        with concerning(output):
+            left_out = merge_layer(stage.path, stage.scratch / "named", layer, progress)
+        os.replace(stage.scratch / "named", stage.path)
+        _publish([stage], inputs, overwrite)
+    if left_out:
+        stage.warnings.append(tr("Only the layer is written. These are not: {names}.", names=listing(left_out)))

@@ -9,9 +9,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from ...core.files.outputs import check_output
 from ...core.files.suffixes import LAYERS, TABLE_OUTPUTS
-from ...core.jobs.converting.file import convert_file
+from ...core.jobs.converting.file import check_destination, convert_file
 from ...core.jobs.converting.request import Request
 from ...core.jobs.converting.results import FileResult
 from ...core.language import tr
@@ -41,6 +40,9 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="FORMAT",
         help=tr("the format of a folder's outputs, such as gpkg (default: each input's)"),
     )
+    parser.add_argument(
+        "--output-layer", metavar="NAME", help=tr("the layer to add to a GeoPackage, whose other layers stay")
+    )
     parser.add_argument("--allow-loss", action="store_true", help=tr("write even if the format cannot hold everything"))
     parser.add_argument("--dry-run", action="store_true", help=tr("say what would be done, and write nothing"))
     shared.add_overwrite(parser)
@@ -60,12 +62,15 @@ def run(options: Namespace, console: Console) -> int:
         table=shared.table_options(options),
         allow_loss=options.allow_loss,
         overwrite=options.overwrite,
+        output_layer=options.output_layer,
+        also_read=tuple(shared.paths(options.model)),
     )
     inputs, output = [path for given in options.inputs for path in _expanded(given)], Path(options.output)
     into_folder = output.is_dir() or options.output.endswith(("/", os.sep)) or not output.suffix
     if len(inputs) > 1 or inputs[0].is_dir() or into_folder:
         return _run_batch(inputs, output, request, options, console)
-    check_output(output, shared.paths(inputs[0], options.model), options.overwrite)
+    if options.dry_run:
+        check_destination(inputs[0], output, request)
     result = convert_file(inputs[0], None if options.dry_run else output, request, console.progress)
     console.result(_data(result), "\n".join(result.lines), result.warnings)
     return 0
@@ -87,6 +92,7 @@ def _data(result: FileResult) -> dict[str, Any]:
     return {
         "input": result.input,
         "outputs": result.outputs,
+        "output_layer": result.output_layer,
         **alike,
         "features": features,
         "layers": layers,
@@ -110,5 +116,6 @@ def _run_batch(inputs: list[Path], folder: Path, request: Request, options: Name
         for entry in result.entries
     ]
     log = [tr("The log is {path}.", path=result.log)] if result.log else []
-    console.result({"files": files, "counts": dict(result.counts), "log": result.log}, " ".join([result.summary, *log]))
+    data = {"files": files, "counts": dict(result.counts), "log": result.log, "warnings": result.warnings}
+    console.result(data, " ".join([result.summary, *log]), result.warnings)
     return 1 if result.counts[FAILED] else 0

@@ -5,18 +5,19 @@ from __future__ import annotations
 import os
 import threading
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ...errors import CancelledError, KoreanDatumError, NoCoordinatesError
-from ...files.outputs import STAGING_PREFIX, check_output, family, file_errors
+from ...files.outputs import file_errors, replaces_input
+from ...files.staging import FIRST_RELEASE_PREFIX, STAGING_PREFIX
 from ...files.suffixes import LAYERS, TABLE_OUTPUTS, TABLES
 from ...language import listing, tr
 from ...progress import SILENT, Progress
 from .batch_log import CONVERTED, FAILED, IGNORED, LOG_NAME, PLANNED, SKIPPED, Entry, Journal, write_log
-from .file import convert_file
+from .file import check_destination, convert_file
 from .request import Request
 
 # Threads, because a new process inside QGIS on Windows would start another QGIS. They pay only where the work
@@ -31,6 +32,8 @@ class Batch:
     folder: Path
     suffix: str | None = None  # of the outputs; None keeps each file's format
     dry_run: bool = False
+    sources: Mapping[Path, str] = field(default_factory=dict)  # of single files; they win over the request's
+    redone: Collection[Path] = ()  # the files whose outputs may be replaced, whatever the request says
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,15 @@ class BatchResult:
     entries: list[Entry]
     log: Path | None
     cancelled: bool
+    passed_over: Sequence[Path] = ()  # files in the folders that are of no kind that is converted
+
+    @property
+    def warnings(self) -> list[str]:
+        text = tr(
+            "These files are not layers or tables, and are neither converted nor copied: {names}.",
+            names=listing(path.name for path in self.passed_over),
+        )
+        return [text] if self.passed_over else []
 
     @property
     def counts(self) -> Counter[str]:
@@ -74,12 +86,11 @@ def run_batch(
     progress: Progress = SILENT,
     on_entry: Callable[[Entry], object] = lambda entry: None,
 ) -> BatchResult:
-    tasks = _tasks(batch)
+    if request.output_layer is not None:
+        raise KoreanDatumError(tr("A layer's name is for one input and one GeoPackage. Leave it out (--output-layer)."))
+    tasks, passed_over = _tasks(batch)
     journal = Journal(batch.folder, request)
-    claims: dict[str, list[Path]] = {}
-    for task in tasks:
-        claims.setdefault(_identity(task.output), []).append(task.path)
-    inputs = {_identity(task.path) for task in tasks}
+    rivalry = _Rivalry(tasks)
     fractions, lock, stopped = [0.0] * len(tasks), threading.Lock(), threading.Event()
     entries: dict[int, Entry] = {}
 
@@ -88,22 +99,12 @@ def run_batch(
             fractions[index] = fraction
             progress.report(sum(fractions) / len(tasks))
 
-        task, own = tasks[index], Progress(report, lambda: stopped.is_set() or progress.cancelled())
+        task, part = tasks[index], Progress(report, lambda: stopped.is_set() or progress.cancelled())
         try:
-            own.check()
-            if len(rivals := claims[_identity(task.output)]) > 1:
-                raise KoreanDatumError(
-                    tr(
-                        "{names} would all be written to {output}. Rename one, or convert them apart.",
-                        names=listing(rivals),
-                        output=task.output,
-                    )
-                )
-            if _identity(task.output) in inputs:
-                raise KoreanDatumError(
-                    tr("{path}: This would replace an input. Choose another name.", path=task.output)
-                )
-            entry = _convert(task, batch, request, journal, own)
+            part.check()
+            rivalry.check(task)
+            also_read = (*request.also_read, *rivalry.inputs_beside(task.output))
+            entry = _convert(task, batch, replace(request, also_read=also_read), journal, part)
         except CancelledError:
             return
         except KoreanDatumError as error:
@@ -130,17 +131,51 @@ def run_batch(
             stopped.set()
             raise
     done = [entries[index] for index in sorted(entries)]
-    return BatchResult(done, None if batch.dry_run else write_log(batch.folder, done), len(done) < len(tasks))
+    log = None if batch.dry_run else write_log(batch.folder, done, rivalry.inputs_beside(batch.folder / LOG_NAME))
+    return BatchResult(done, log, len(done) < len(tasks), passed_over)
+
+
+class _Rivalry:
+    """What the files of one batch could do to each other."""
+
+    def __init__(self, tasks: Sequence[_Task]) -> None:
+        self._writers: dict[str, list[Path]] = {}
+        self._by_folder: dict[str, list[Path]] = {}
+        self._inputs = {_identity(task.path) for task in tasks}
+        for task in tasks:
+            self._writers.setdefault(_identity(task.output), []).append(task.path)
+            self._by_folder.setdefault(_identity(task.path.parent), []).append(task.path)
+
+    def check(self, task: _Task) -> None:
+        if len(rivals := self._writers[_identity(task.output)]) > 1:
+            raise KoreanDatumError(
+                tr(
+                    "{names} would all be written to {output}. Rename one, or convert them apart.",
+                    names=listing(rivals),
+                    output=task.output,
+                )
+            )
+        if _identity(task.output) in self._inputs:
+            raise replaces_input(task.output)
+
+    def inputs_beside(self, output: Path) -> list[Path]:
+        """Those that its side files, or the files of its several layers, could land on."""
+        neighbours = self._by_folder.get(_identity(output.parent), [])
+        return [path for path in neighbours if path.name.casefold().startswith(output.stem.casefold())]
 
 
 def _convert(task: _Task, batch: Batch, request: Request, journal: Journal, progress: Progress) -> Entry:
-    if not request.overwrite and (earlier := journal.finished(task.path, task.output)):
+    source = batch.sources.get(task.path, "")
+    request = replace(
+        request, source=source or request.source, overwrite=request.overwrite or task.path in batch.redone
+    )
+    if not request.overwrite and (earlier := journal.finished(task.path, task.output, source)):
         return Entry(task.path, task.output, SKIPPED, earlier, tr("Finished in an earlier run."))
     if batch.dry_run:
-        check_output(task.output, family(task.path), request.overwrite)
+        check_destination(task.path, task.output, request)
         return Entry(task.path, task.output, PLANNED, convert_file(task.path, None, request, progress))
     result = convert_file(task.path, task.output, request, progress)
-    journal.record(task.path, task.output, result)
+    journal.record(task.path, task.output, result, source)
     return Entry(task.path, task.output, CONVERTED, result)
 
 
@@ -149,22 +184,32 @@ def _identity(path: Path) -> str:
     return str(path.resolve()).casefold()
 
 
-def _tasks(batch: Batch) -> list[_Task]:
+def _tasks(batch: Batch) -> tuple[list[_Task], list[Path]]:
+    """Also the files that are passed over."""
     if batch.folder.is_file() or (batch.folder.suffix.lower() in LAYERS + TABLES and not batch.folder.is_dir()):
         raise KoreanDatumError(tr("{path}: Several inputs need a folder as the output. Name one.", path=batch.folder))
     tasks: dict[Path, _Task] = {}
+    others: list[Path] = []
     for given in batch.inputs:
         if not given.is_dir():
             tasks.setdefault(given.resolve(), _Task(given, _output(batch, Path(given.name)), True))
             continue
         top = Path(given.resolve().name if len(batch.inputs) > 1 else "")
-        for path in _files_in(given, batch.folder):
+        found = _files_in(given, batch.folder)
+        others += _unclaimed(found)
+        for path in (path for path in found if path.suffix.lower() in LAYERS + TABLES):
             tasks.setdefault(path.resolve(), _Task(path, _output(batch, top / path.relative_to(given)), False))
     if not tasks:
         raise KoreanDatumError(
             tr("No layer or table was found in {paths}. Choose another folder.", paths=listing(batch.inputs))
         )
-    return list(tasks.values())
+    return list(tasks.values()), others
+
+
+def _unclaimed(files: Sequence[Path]) -> list[Path]:
+    """Neither converted nor a side file of one that is."""
+    stems = {path.with_suffix("") for path in files if path.suffix.lower() in LAYERS + TABLES}
+    return [path for path in files if not {path.with_suffix(""), path.with_suffix("").with_suffix("")} & stems]
 
 
 def _files_in(folder: Path, output_folder: Path) -> list[Path]:
@@ -174,10 +219,10 @@ def _files_in(folder: Path, output_folder: Path) -> list[Path]:
 
     found = []
     for parent, folders, names in os.walk(folder, onerror=unreadable):
-        own = (name for name in folders if not name.startswith(STAGING_PREFIX))
-        folders[:] = [name for name in own if _identity(Path(parent, name)) != _identity(output_folder)]
+        visible = (name for name in folders if not name.startswith((STAGING_PREFIX, FIRST_RELEASE_PREFIX)))
+        folders[:] = [name for name in visible if _identity(Path(parent, name)) != _identity(output_folder)]
         wanted = (name for name in names if not name.startswith((".", "~$")) and name != LOG_NAME)
-        found += [Path(parent, name) for name in wanted if Path(name).suffix.lower() in LAYERS + TABLES]
+        found += [Path(parent, name) for name in wanted]
     return sorted(found)
 
 

@@ -63,22 +63,22 @@ class Journal:
                     content = json.loads(line)
                     self._lines[content["output"]] = content
 
-    def finished(self, path: Path, output: Path) -> FileResult | None:
+    def finished(self, path: Path, output: Path, source: str = "") -> FileResult | None:
         """The earlier result, if the input, the settings and the output are all as they were then."""
         line = self._lines.get(self._key(output))
         with suppress(KeyError, TypeError):
             outputs = [output.with_name(name) for name in line["names"]] if line else []
-            if line and line["state"] == self._state(path, outputs):
+            if line and line["state"] == self._state(path, outputs, source):
                 return FileResult(
                     str(path), [LayerResult(**layer) for layer in line["layers"]], outputs, line["warnings"]
                 )
         return None
 
-    def record(self, path: Path, output: Path, result: FileResult) -> None:
+    def record(self, path: Path, output: Path, result: FileResult, source: str = "") -> None:
         line = {
             "output": self._key(output),
             "names": [each.name for each in result.outputs],
-            "state": self._state(path, result.outputs),
+            "state": self._state(path, result.outputs, source),
             "layers": [asdict(layer) for layer in result.layers],
             "warnings": result.file_warnings,
         }
@@ -88,13 +88,13 @@ class Journal:
     def _key(self, output: Path) -> str:
         return output.relative_to(self._path.parent).as_posix()
 
-    def _state(self, path: Path, outputs: Sequence[Path]) -> str:
+    def _state(self, path: Path, outputs: Sequence[Path], source: str) -> str:
         members = [member for main in (path, *outputs) for member in family(main)]
         stamps = [(member.name, member.stat().st_size, member.stat().st_mtime_ns) for member in members]
-        return hashlib.sha256(ascii((self._settings, stamps)).encode()).hexdigest()
+        return hashlib.sha256(ascii((self._settings + source, stamps)).encode()).hexdigest()
 
 
-def write_log(folder: Path, entries: Sequence[Entry]) -> Path:
+def write_log(folder: Path, entries: Sequence[Entry], inputs: Sequence[Path] = ()) -> Path:
     rows = [["input", "layer", "status", "output", "source", "target", "operation", "features", "warnings", "message"]]
     for entry in entries:
         if entry.result is None:
@@ -105,6 +105,6 @@ def write_log(folder: Path, entries: Sequence[Entry]) -> Path:
             warnings = " ".join([*layer.warnings, *entry.result.file_warnings])
             details = [layer.source, layer.target, layer.operation, str(layer.features), warnings]
             rows.append([str(entry.input), layer.name, entry.status, outputs, *details, entry.message])
-    with staged(folder / LOG_NAME, overwrite=True) as stage:
+    with staged(folder / LOG_NAME, inputs, overwrite=True) as stage:
         write_delimited(stage.path, [map(as_text, rows)])
     return folder / LOG_NAME

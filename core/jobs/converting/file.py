@@ -3,16 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from ...errors import concerning
-from ...files.outputs import check_output, family, staged
+from ...files.addresses import Address
+from ...files.outputs import Input, Stage, check_output, file_errors, staged
+from ...files.staging import recover
 from ...files.suffixes import TABLES
-from ...files.vectors.formats import choose_layers, open_dataset
+from ...files.vectors.formats import choose_layer, choose_layers, open_dataset
 from ...files.vectors.layer import Layer, Rewrite
+from ...files.vectors.routes import write_dataset
 from ...geodesy.systems import System
+from ...language import length_text, listing, tr
 from ...progress import SILENT, Progress
-from .guards import Guard
 from .plan import Plan, make_plan
 from .request import Request
 from .results import FileResult, LayerResult
@@ -20,40 +27,28 @@ from .results import FileResult, LayerResult
 
 def convert_file(path: Path, output: Path | None, request: Request, progress: Progress = SILENT) -> FileResult:
     """Without an output it is a dry run, which says what would be done."""
-    inputs = family(path)
     if output:
-        check_output(output, inputs, request.overwrite)
+        if not path.exists():  # it may be the output of a run that was killed
+            with file_errors(path):
+                recover(path)
+        check_destination(path, output, request)
     if path.suffix.lower() in TABLES:
-        from .table import convert_table_file
-
-        return convert_table_file(path, output, request, progress)
-    with open_dataset(path, progress) as dataset:
-        layers = choose_layers(dataset, request.layer)
-        plans = plan_layers(layers, request, progress)
-        guards = [plan.guard() for plan in plans]
-        if output is None:
-            return _result(path, layers, plans, guards)
-        rewrites = {
-            layer.name: Rewrite(guard, plan.target, plan.conversion.move)
-            for layer, plan, guard in zip(layers, plans, guards)
-        }
-        with staged(output, inputs, request.overwrite) as stage:
-            if dataset.can_rewrite(output, rewrites):
-                warnings = dataset.rewrite(stage.path, rewrites, progress)
-            else:
-                from ...files.vectors.translation import translate
-
-                warnings = translate(dataset.gdal_inputs(), stage.path, rewrites, request.allow_loss, progress)
-                warnings += dataset.decoding_notes()
-            progress.reach(1.0)
-    return _result(path, layers, plans, guards, stage.published, warnings)
+        return _convert_table(path, output, request, progress)
+    return _convert_layers(path, output, request, progress)
 
 
-def plan_layers(layers: Sequence[Layer], request: Request, progress: Progress = SILENT) -> list[Plan]:
+def check_destination(path: Path, output: Path, request: Request) -> list[str]:
+    """Refuses as the conversion would, or names what it would replace."""
+    return check_output(output, _inputs(path, request), request.overwrite, request.output_layer)
+
+
+def plan_layers(
+    layers: Sequence[Layer], request: Request, progress: Progress = SILENT, file_name: str = ""
+) -> list[Plan]:
     def plan(layer: Layer, zone: System | None = None) -> Plan:
         with concerning(layer.name if len(layers) > 1 else ""):
             made = make_plan(request, layer.crs_text, layer.sample, progress, zone)
-        made.warnings[:0] = [*(() if request.source else layer.crs_notes), *layer.text_notes]
+        made.warnings += [*(() if request.source else layer.crs_notes), *layer.text_notes]
         return made
 
     plans = [plan(layer) for layer in layers]
@@ -64,16 +59,70 @@ def plan_layers(layers: Sequence[Layer], request: Request, progress: Progress = 
     return plans
 
 
-def _result(
-    path: Path,
-    layers: Sequence[Layer],
-    plans: Sequence[Plan],
-    guards: Sequence[Guard],
-    outputs: Sequence[Path] = (),
-    warnings: Sequence[str] = (),
-) -> FileResult:
-    results = [
-        LayerResult.of(layer.name, layer.count, plan, guard.warnings())
-        for layer, plan, guard in zip(layers, plans, guards)
-    ]
-    return FileResult(str(path), results, list(outputs), list(warnings))
+def foreseen_warnings(plan: Plan, sample: np.ndarray) -> list[str]:
+    """For a preview: what the sample shows of the model's area. It uses up the plan's count of such points."""
+    if plan.watch is None or not len(sample):
+        return []
+    plan.guard().lenient(*np.ascontiguousarray(sample.T))
+    text = tr(
+        "The data reaches {distance} outside the area of the model's control points. The model's accuracy does not "
+        "hold there.",
+        distance=length_text(plan.watch.farthest),
+    )
+    return [text] if plan.watch.count else []
+
+
+def as_published(result: FileResult, stage: Stage, request: Request) -> FileResult:
+    """The result, with the files that the stage has put in place."""
+    warnings = [*result.file_warnings, *stage.warnings]
+    if len(stage.published) > len(result.layers):
+        warnings.append(
+            tr(
+                "A shapefile holds one kind of geometry, so there is one for each kind: {names}.",
+                names=listing(path.name for path in stage.published),
+            )
+        )
+    return replace(result, outputs=stage.published, file_warnings=warnings, output_layer=request.output_layer)
+
+
+def _inputs(path: Path, request: Request) -> list[Input]:
+    return [Address(path, request.layer), *request.also_read]
+
+
+def _convert_table(path: Path, output: Path | None, request: Request, progress: Progress) -> FileResult:
+    from .table import convert_table_file
+
+    if output is None or request.output_layer is None:
+        return convert_table_file(path, output, request, progress)
+    with staged(output, _inputs(path, request), request.overwrite, request.output_layer, progress) as stage:
+        result = convert_table_file(path, stage.path, replace(request, output_layer=None), progress)
+    return as_published(result, stage, request)
+
+
+def _convert_layers(path: Path, output: Path | None, request: Request, progress: Progress) -> FileResult:
+    # The stage outlives the dataset, so the input is closed before a layer joins its own GeoPackage.
+    with ExitStack() as publishing, open_dataset(path, progress) as dataset:
+        one_only = request.output_layer is not None
+        layers = [choose_layer(dataset, request.layer)] if one_only else choose_layers(dataset, request.layer)
+        plans = plan_layers(layers, request, progress, path.name)
+        if output is None:
+            previews = [
+                LayerResult.of(layer.name, layer.count, plan, foreseen_warnings(plan, layer.sample))
+                for layer, plan in zip(layers, plans)
+            ]
+            return FileResult(str(path), previews)
+        guards = [plan.guard() for plan in plans]
+        rewrites = {
+            layer.name: Rewrite(guard, plan.target, plan.conversion.move)
+            for layer, plan, guard in zip(layers, plans, guards)
+        }
+        inputs = [*(Address(path, layer.name) for layer in layers), *request.also_read]
+        stage = publishing.enter_context(staged(output, inputs, request.overwrite, request.output_layer, progress))
+        with file_errors(output):
+            warnings = write_dataset(dataset, stage.path, rewrites, request.allow_loss, progress)
+        progress.reach(1.0)
+        results = [
+            LayerResult.of(layer.name, layer.count, plan, guard.warnings())
+            for layer, plan, guard in zip(layers, plans, guards)
+        ]
+    return as_published(FileResult(str(path), results, [], warnings), stage, request)

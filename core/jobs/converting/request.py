@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ...errors import UnsupportedSystemError
+from ...files.addresses import Address
 from ...files.tables.options import TableOptions
 from ...geodesy.conversions import Conversion
 from ...geodesy.definitions import Definition, read_definition
@@ -34,6 +36,9 @@ class Request:
     overwrite: bool = False
     # Inside QGIS: from a definition outside the catalogue to a conversion from that system to WGS 84.
     foreign: Callable[[str], Conversion] | None = None
+    # These two stay out of the repr, by which a batch knows the settings of an earlier run.
+    output_layer: str | None = field(default=None, repr=False)  # the one layer of a GeoPackage to add or replace
+    also_read: tuple[Path | Address, ...] = field(default=(), repr=False)  # further inputs, such as the model's file
 
     def resolve(self, text: str) -> tuple[Definition, Conversion | None]:
         """A definition, and the leg to WGS 84 if someone else has to compute it."""

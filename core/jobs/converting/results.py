@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ...language import tr
+from ...language import listing, tr
 from .plan import Plan
+
+_MOST_NAMED = 5
 
 
 @dataclass(frozen=True)
@@ -36,25 +38,61 @@ class FileResult:
     layers: list[LayerResult]
     outputs: list[Path] = field(default_factory=list)  # none after a dry run
     file_warnings: list[str] = field(default_factory=list)
+    output_layer: str | None = None
 
     @property
     def warnings(self) -> list[str]:
-        several = len(self.layers) > 1
-        own = [
-            f"{layer.name}: {warning}" if several else warning for layer in self.layers for warning in layer.warnings
-        ]
-        return own + self.file_warnings
+        """One that several layers share is given once."""
+        if len(self.layers) == 1:
+            return self.layers[0].warnings + self.file_warnings
+        said = [(layer.name, warning) for layer in self.layers for warning in layer.warnings]
+        names, general = {layer.name for layer in self.layers}, []
+        for warning in self.file_warnings:
+            name, _, rest = warning.partition(": ")
+            if name in names:
+                said.append((name, rest))
+            else:
+                general.append(warning)
+        return [f"{self._naming(group)}: {text}" for text, group in _grouped(said).items()] + general
 
     @property
     def lines(self) -> list[str]:
-        """What was done, or would be."""
+        """What was done, or would be: a paragraph for each operation, however many layers it applies to."""
         lines = []
-        for layer in self.layers:
-            heading = tr(
-                "{name}, {count:,} features: {operation}",
-                name=layer.name,
-                count=layer.features,
-                operation=layer.operation,
-            )
-            lines += [heading, *(f"  {note}" for note in layer.notes)]
-        return lines + [tr("Wrote {path}.", path=path) for path in self.outputs]
+        for operation in dict.fromkeys(layer.operation for layer in self.layers):
+            lines += _paragraph([layer for layer in self.layers if layer.operation == operation])
+        if self.outputs and self.output_layer:
+            return [*lines, tr("Wrote the layer '{name}' in {path}.", name=self.output_layer, path=self.outputs[0])]
+        return lines + ([tr("Wrote {path}.", path=listing(self.outputs, _MOST_NAMED))] if self.outputs else [])
+
+    def _naming(self, names: Sequence[str]) -> str:
+        return tr("All {count} layers", count=len(names)) if len(names) == len(self.layers) else listing(names)
+
+
+def _grouped(said: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
+    """From layers' names with their texts, each text with its layers' names."""
+    groups: dict[str, list[str]] = {}
+    for name, text in dict.fromkeys(said):
+        groups.setdefault(text, []).append(name)
+    return groups
+
+
+def _paragraph(layers: Sequence[LayerResult]) -> list[str]:
+    first, names = layers[0], listing((layer.name for layer in layers), _MOST_NAMED)
+    heading = tr(
+        "{name}, {count:,} features: {operation}",
+        name=names if len(layers) == 1 else tr("{count} layers ({names})", count=len(layers), names=names),
+        count=sum(layer.features for layer in layers),
+        operation=first.operation,
+    )
+    groups = _grouped((layer.name, note) for layer in layers for note in layer.notes)
+    # Notes such as the distance moved differ a little for every layer, and the first layer's stand for them all.
+    several = len(groups) > len(first.notes) + _MOST_NAMED
+    return [
+        heading,
+        *(
+            f"  {note}" if len(group) == len(layers) else f"  {listing(group, _MOST_NAMED)}: {note}"
+            for note, group in groups.items()
+            if not several or first.name in group
+        ),
+    ]
