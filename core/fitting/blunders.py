@@ -1,47 +1,118 @@
-"""Finding blunders, several at once.
+"""Finding blunders, several at once, and saying how large one must be to be found.
 
 Least squares spreads a blunder over every residual, so that several hide each other. The search therefore starts
-from the best-fitting half of the points (Rousseeuw's least median of squares) and admits the rest as they pass
-a test against the points admitted so far.
+from the best-fitting half of the points (Rousseeuw 1984, least median of squares) and admits the rest as they pass
+a test against the points admitted so far. That test takes the residuals for noise. Where they are distortion, which
+neighbours share, a point is judged against its neighbours instead.
 """
 
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..geodesy.planar import lengths, nearest
-from .estimators import Estimator
+from ..geodesy.planar import lengths
+from ..language import length_text, tr
+from .discrepancies import FEWEST_FOR_LOCAL_TEST, SMALLEST_BLUNDER, compare_locally, in_block
+from .estimators import Estimator, estimator
 from .least_squares import SingularError, Solution
 from .methods import METHODS
+from .neighbours import nearest_others
 
 FALSE_ALARM = 0.001  # the chance of flagging any point of a set with normal errors
-SMALLEST_BLUNDER = 0.02  # metres; coordinates are registered to the centimetre
-LARGEST_BLOCK_SHIFT = 3.0  # metres; neighbours that agree on more than this share a mistake, not a distortion
 _TRIALS = 120
 _TRIAL_POINTS = 400
+# The residuals count as noise when neighbours predict a point no better than this share of the fit's own miss.
+_NOISE_SHARE = 0.95
+_CONFIRMING_RATIO = 3.0  # times the usual discrepancy, for a point that fails against the whole fit
+# Far neighbours say little: an old triangulation can bend by this share of the gap. A gross misfit is not excused.
+_NETWORK_STRAIN, _GROSS_RATIO = 20e-6, 20.0
+_WITHOUT_SCALE = ("translation", "rigid", "three-parameter")
 
 
-def find_blunders(estimator: Estimator, used: np.ndarray) -> np.ndarray:
-    """Which points, used or not, contradict the majority of the used ones."""
-    fewest, count = METHODS[estimator.method].fewest_points, int(used.sum())
-    if count < fewest + 2:
-        return np.zeros_like(used)
+@dataclass(frozen=True)
+class Blunders:
+    flagged: np.ndarray
+    findable: np.ndarray  # metres: the smallest horizontal blunder at each point that would usually be found; or inf
+    local: bool = False  # whether the points were judged against their neighbours
+
+
+def find_blunders(fitter: Estimator, used: np.ndarray) -> np.ndarray:
+    return search_blunders(fitter, used).flagged
+
+
+def search_blunders(fitter: Estimator, used: np.ndarray) -> Blunders:
+    """Which points, used or not, contradict the used ones."""
+    count = int(used.sum())
+    if count < METHODS["helmert"].fewest_points + 2:
+        return _search(fitter, used)
+    if count < METHODS[fitter.method].fewest_points + 2:
+        return _search(estimator("helmert", fitter.control), used)  # it has points to spare, and shows a gross error
+    found = _search(fitter, used)
+    if fitter.method not in _WITHOUT_SCALE or count < 5:
+        return found
+    # A method too simple for the network misses its outer points, which is no fault of theirs.
+    scaled = _search(estimator("helmert", fitter.control), used)
+    return Blunders(found.flagged & scaled.flagged, np.maximum(found.findable, scaled.findable), found.local)
+
+
+def _search(fitter: Estimator, used: np.ndarray) -> Blunders:
+    count, untested = int(used.sum()), Blunders(np.zeros_like(used), np.full(len(used), np.inf))
+    if count < METHODS[fitter.method].fewest_points + 2:
+        return untested
     try:
-        trusted = _best_half(estimator, used, fewest)
-        for _ in range(20):
-            solution = estimator.solve(trusted)
-            suspect = _fails_test(solution, count)
-            if ((used & ~suspect) == trusted).all() or (used & ~suspect).sum() <= fewest:
-                break
-            trusted = used & ~suspect
+        solution = _robust_solution(fitter, used)
     except SingularError:
-        return np.zeros_like(used)  # the majority lies on one line, so nothing can outvote the rest
-    return suspect & ~_in_block(estimator.positions, solution.residuals[:, :2], suspect)
+        return untested  # the majority lies on one line, so nothing can outvote the rest
+    suspect, findable = _test_part(solution, count, slice(0, 2))
+    residuals = solution.residuals[:, :2]
+    sizes, is_local = lengths(residuals), count >= FEWEST_FOR_LOCAL_TEST
+    if is_local:
+        local = compare_locally(fitter.positions, residuals, used, fitter.sigmas)
+        if np.mean(local.discrepancies[solution.used]) >= _NOISE_SHARE * np.mean(sizes[solution.used]):
+            suspect = suspect & local.fails(_CONFIRMING_RATIO) | local.fails()
+            findable = np.clip(findable, local.findable(_CONFIRMING_RATIO), local.findable())
+        else:
+            suspect, findable = local.fails(), local.findable()
+    else:
+        suspect &= ~in_block(fitter.positions, residuals, sizes, suspect)
+    gaps = nearest_others(fitter.positions, used, 3)[1].mean(axis=1)
+    strain = np.minimum(_NETWORK_STRAIN * gaps, _GROSS_RATIO * np.median(sizes[used]))
+    flagged = suspect & (sizes > strain) | _fails_in_height(solution, count)
+    return Blunders(flagged, np.maximum(findable, strain + np.median(sizes[used]) * (strain > findable)), is_local)
 
 
-def _best_half(estimator: Estimator, used: np.ndarray, fewest: int) -> np.ndarray:
+def findable_text(findable: np.ndarray) -> str:
+    """What the search could have found, from `Blunders.findable` of the used points."""
+    tested = findable[np.isfinite(findable)]
+    if not tested.size:
+        return tr("The points could not be tested for blunders: one of any size would go unnoticed. Add points.")
+    text = tr(
+        "The smallest blunder that could have been found is about {usual} at most points, and {worst} at the least "
+        "checked one.",
+        usual=length_text(float(np.median(tested))),
+        worst=length_text(float(tested.max())),
+    )
+    if untested := len(findable) - len(tested):
+        text += " " + tr("Points that could not be tested at all: {count}.", count=untested)
+    return text
+
+
+def _robust_solution(fitter: Estimator, used: np.ndarray) -> Solution:
+    fewest, count = METHODS[fitter.method].fewest_points, int(used.sum())
+    trusted = _best_half(fitter, used, fewest)
+    for _ in range(20):
+        solution = fitter.solve(trusted)
+        passing = used & ~_test_part(solution, count, slice(0, 2))[0] & ~_fails_in_height(solution, count)
+        if (passing == trusted).all() or passing.sum() <= fewest:
+            break
+        trusted = passing
+    return solution
+
+
+def _best_half(fitter: Estimator, used: np.ndarray, fewest: int) -> np.ndarray:
     generator, candidates = np.random.default_rng(0), np.flatnonzero(used)
     half = max((len(candidates) + fewest + 1) // 2, fewest + 1)
     best, trusted = math.inf, used
@@ -49,7 +120,7 @@ def _best_half(estimator: Estimator, used: np.ndarray, fewest: int) -> np.ndarra
         subset = np.zeros_like(used)
         subset[generator.choice(candidates, fewest, replace=False)] = True
         try:
-            solution = estimator.solve(subset)
+            solution = fitter.solve(subset)
         except SingularError:
             continue
         squares = np.where(used, (solution.residuals**2 * solution.weights).sum(axis=1), np.inf)
@@ -58,29 +129,32 @@ def _best_half(estimator: Estimator, used: np.ndarray, fewest: int) -> np.ndarra
     return trusted
 
 
-def _fails_test(solution: Solution, count: int) -> np.ndarray:
-    """Each point against a fit without it. Position and height are judged apart, as heights are far noisier."""
-    weighted = solution.residuals * np.sqrt(solution.weights)
+def _fails_in_height(solution: Solution, count: int) -> np.ndarray:
+    """Heights are judged apart, as they are far noisier."""
+    has_heights = solution.residuals.shape[1] > 2
+    return _test_part(solution, count, slice(2, 3))[0] if has_heights else np.zeros_like(solution.used)
+
+
+def _test_part(solution: Solution, count: int, part: slice) -> tuple[np.ndarray, np.ndarray]:
+    """Each point against a fit without it: whether it fails, and the smallest error with which it would.
+
+    The first is the F-test of a group of observations, and the second Baarda's (1968) minimal detectable bias: the
+    limit, in the worst direction, plus what the point's own noise may take away.
+    """
+    weights = solution.weights[:, part]
+    weighted, observed = solution.residuals[:, part] * np.sqrt(weights), weights.any(axis=1)
     sign = np.where(solution.used, -1.0, 1.0)[:, None, None]
-    cofactor = np.eye(weighted.shape[1]) * (1 + 1e-9) + sign * solution.leverage
-    fails = np.zeros(len(weighted), dtype=bool)
-    for part in (slice(0, 2), slice(2, 3))[: weighted.shape[1] - 1]:
-        own = weighted[:, part]
-        square = (own * np.linalg.solve(cofactor[:, part, part], own[..., None])[..., 0]).sum(axis=1)
-        freedom = np.nansum(solution.redundancy[:, part]) - solution.used * own.shape[1]
-        others = (own[solution.used] ** 2).sum() - solution.used * square
-        # The tail of Fisher's F with two degrees of freedom has this closed form; for one it errs on the safe side.
-        limit = np.maximum(others, 0) * np.expm1(2 * math.log(count / FALSE_ALARM) / np.maximum(freedom, 0.5))
-        large = np.linalg.norm(solution.residuals[:, part], axis=1) > SMALLEST_BLUNDER
-        fails |= (freedom > 0.5) & (square > limit) & large & solution.weights[:, part].any(axis=1)
-    return fails
+    cofactor = np.eye(weighted.shape[1]) * (1 + 1e-9) + sign * solution.leverage[:, part, part]
+    square = (weighted * np.linalg.solve(cofactor, weighted[..., None])[..., 0]).sum(axis=1)
+    freedom = np.nansum(solution.redundancy[:, part]) - solution.used * weighted.shape[1]
+    others = np.maximum((weighted[solution.used] ** 2).sum() - solution.used * square, 0)
+    testable, freedom = observed & (freedom > 0.5), np.maximum(freedom, 0.5)
+    # The tail of Fisher's F with two degrees of freedom has this closed form; for one it errs on the safe side.
+    limit = others * np.expm1(2 * math.log(count / FALSE_ALARM) / freedom)
+    large = np.linalg.norm(solution.residuals[:, part], axis=1) > SMALLEST_BLUNDER
 
-
-def _in_block(positions: np.ndarray, residuals: np.ndarray, suspect: np.ndarray) -> np.ndarray:
-    """Suspects whose residual two neighbours share: cadastral distortion comes in blocks."""
-    excused = np.zeros_like(suspect)
-    size = lengths(residuals[suspect])
-    neighbours = nearest(positions[suspect], positions, int(np.clip(len(positions) // 8, 6, 40)) + 1)[0][:, 1:]
-    agreeing = lengths(residuals[neighbours] - residuals[suspect, None]) < 0.25 * size[:, None]
-    excused[suspect] = (agreeing.sum(axis=1) >= 2) & (size < LARGEST_BLOCK_SHIFT)
-    return excused
+    extremes = np.linalg.eigvalsh(cofactor)
+    left_out_variance = np.where(solution.used, 1 / np.maximum(extremes[:, 0], 1e-12), extremes[:, -1])
+    scale = np.sqrt(left_out_variance / np.where(observed, weights.max(axis=1), 1))
+    findable = np.maximum(np.sqrt(limit) * scale, SMALLEST_BLUNDER) + 1.5 * np.sqrt(others / freedom) * scale
+    return testable & (square > limit) & large, np.where(testable & (left_out_variance < 1e6), findable, np.inf)

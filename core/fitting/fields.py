@@ -12,9 +12,11 @@ from ..geodesy.conversions import Conversion
 from ..geodesy.ellipsoids import Pair, Triple
 from ..geodesy.planar import lengths, nearest
 from ..language import listing, tr
+from ..progress import Progress
 
 _CLOSED = 1e-7  # metres
 _MOST_ROUNDS = 200
+_STEP = 256  # positions
 
 
 class Field(ABC):
@@ -27,6 +29,14 @@ class Field(ABC):
 
     @abstractmethod
     def describe(self) -> str: ...
+
+    def at_in_steps(self, positions: np.ndarray, progress: Progress) -> np.ndarray:
+        """As `at`, stopping soon if cancelled."""
+        values = np.empty((len(positions), 2))
+        for start in range(0, len(positions), _STEP):
+            progress.check()
+            values[start : start + _STEP] = self.at(positions[start : start + _STEP])
+        return values
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ import numpy as np
 from ..geodesy.planar import chunks, lengths, nearest, squared_distances
 from ..language import tr
 from .fields import Field
+from .neighbours import nearest_of_many
 from .variogram import GUIDE_NEIGHBOURS, Variogram, krige_locally
 
 LOCAL_NEIGHBOURS = 40
@@ -100,7 +101,8 @@ class KrigedField(Field):
 
     @cached_property
     def lifted_sites(self) -> np.ndarray:
-        return self._lift(self.sites)[0]
+        neighbours, distances = nearest_of_many(self.sites, self.sites, GUIDE_NEIGHBOURS)
+        return self.variogram.lift(self.sites, self.variogram.guide(neighbours, distances, self.residuals))
 
     def _lift(self, positions: np.ndarray, among: np.ndarray | slice = slice(None)) -> tuple[np.ndarray, np.ndarray]:
         """Positions with their guide, and how much of the field applies there."""

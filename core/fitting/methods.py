@@ -32,6 +32,7 @@ VARIOGRAM_TITLES = {
     "exponential": deferred("Exponential"),
     "stable": deferred("Stable, power 1.5"),
     "matern": deferred("Matérn 3/2"),
+    "spline": deferred("Thin-plate spline"),
 }
 PRESET_TITLES = {
     "yang-seoul": deferred("Seoul, adjusted coordinates (Yang 2014, Table 2)"),

@@ -29,6 +29,10 @@ class Variogram:
         """Without the nugget. Overwrites its argument, since these tables are large."""
         scaled = squared_distance
         scaled += self.rounding**2
+        if self.family == "spline":
+            # The thin-plate covariance of Williams and Fitzgibbon (2006); valid within the range, which is kept long.
+            scaled *= 1 / self.range**2
+            return 1 + scaled * (np.log(scaled) - 1)
         np.sqrt(scaled, out=scaled)
         scaled *= -1 / self.range
         if self.family == "stable":
@@ -65,14 +69,27 @@ class Variogram:
         return np.hstack([positions, self.edge_weight * guide]) if self.edge_weight else positions
 
 
-def krige_locally(variogram: Variogram, offsets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Ordinary kriging weights and variance (for a sill of 1), from each query's lifted offsets to its neighbours."""
+def local_systems(variogram: Variogram, offsets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Ordinary kriging's matrix, without noise, and its right side, from each query's offsets to its neighbours."""
     count = offsets.shape[1]
     squares = (offsets**2).sum(axis=2)
     between = np.maximum(squares[:, :, None] + squares[:, None, :] - 2 * offsets @ offsets.transpose(0, 2, 1), 0)
     matrix = np.ones((len(offsets), count + 1, count + 1))
-    matrix[:, :count, :count] = variogram.correlation(between) + variogram.noise * np.eye(count)
+    matrix[:, :count, :count] = variogram.correlation(between)
     matrix[:, count, count] = 0
-    right = np.hstack([variogram.correlation(squares), np.ones((len(offsets), 1))])
-    solved = np.linalg.solve(matrix, right[..., None])[..., 0]
-    return solved[:, :count], np.maximum(variogram.peak + variogram.noise - (solved * right).sum(axis=1), 0)
+    return matrix, np.hstack([variogram.correlation(squares), np.ones((len(offsets), 1))])
+
+
+def with_noise(matrix: np.ndarray, noise: np.ndarray | float) -> np.ndarray:
+    noisy, diagonal = matrix.copy(), np.arange(matrix.shape[1] - 1)
+    noisy[:, diagonal, diagonal] += noise
+    return noisy
+
+
+def krige_locally(
+    variogram: Variogram, offsets: np.ndarray, noise: np.ndarray | None = None
+) -> tuple[np.ndarray, np.ndarray]:
+    """The weights, and the variance for a sill of 1. `noise` is each neighbour's, where it is not the variogram's."""
+    matrix, right = local_systems(variogram, offsets)
+    solved = np.linalg.solve(with_noise(matrix, variogram.noise if noise is None else noise), right[..., None])[..., 0]
+    return solved[:, :-1], np.maximum(variogram.peak + variogram.noise - (solved * right).sum(axis=1), 0)
