@@ -29,7 +29,7 @@ def run(options: Namespace, console: Console) -> None:
     reference = read_reference(options.reference, options.reference_crs) if options.reference else None
     evidence = Evidence(reference, parse_known_point(options.known_point))
     found = identify_file(options.input, evidence, options.layer, shared.table_options(options), console.progress)
-    rows = [[each.system.label, each.reason] for each in found.candidates]
+    rows = [[each.system.label, each.reason] for each in found.readings]
     console.result(
         found.data, "\n".join([found.verdict, grid_text(Grid((), rows, text_columns=2)), *found.notes]), found.warnings
     )

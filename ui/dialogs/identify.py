@@ -20,8 +20,8 @@ from ...core.jobs.identifying.identify import (
     Evidence,
     Identification,
     Known,
-    identify,
     identify_file,
+    identify_layer,
     parse_known_point,
 )
 from ...core.language import tr
@@ -114,7 +114,7 @@ class IdentifyDialog(ToolDialog):
         def work(progress: Progress) -> Identification:
             evidence = Evidence(Known.of(known, reference_crs) if known else None, point)
             if subject:
-                return identify(subject.sample, subject.crs_text, evidence, progress)
+                return identify_layer(subject, subject.path.name if subject.path else "", evidence, progress)
             return identify_file(path or Path(), evidence, None, columns, progress)
 
         self.start(work, self._show)
@@ -156,16 +156,16 @@ class IdentifyDialog(ToolDialog):
 
     def _show(self, found: Identification) -> None:
         self.found = found
-        fill(self.candidates, [[each.system.id, each.system.name, each.reason] for each in found.candidates])
+        fill(self.candidates, [[each.system.id, each.system.name, each.reason] for each in found.readings])
         self.candidates.horizontalHeader().setSectionResizeMode(2, QHeaderView.ResizeMode.Stretch)
         self.candidates.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.notes.tell(found.verdict, found.notes, found.warnings, "good" if found.winner else "doubtful")
         if found.winner:
-            self.candidates.selectRow(found.candidates.index(found.winner))
+            self.candidates.selectRow(found.readings.index(found.winner))
 
     def _chosen(self) -> Candidate | None:
         rows = self.candidates.selectionModel().selectedRows()
-        return self.found.candidates[rows[0].row()] if self.found and rows else None
+        return self.found.readings[rows[0].row()] if self.found and rows else None
 
     def _preview(self) -> None:
         self.overlay.clear()

@@ -20,10 +20,10 @@ class Identify(Algorithm):
     identifier, section, picture, page = "identify", "convert", "identify", "which-system"
     title = deferred("Identify a coordinate system")
     summary = deferred(
-        "Ranks the Korean systems that a layer or table could be in, by where each one puts it.\n"
-        "Several lie only about 300 m apart, so position often names no winner. A reference layer of the same "
-        "features, "
-        "or one known point, then decides by measurement."
+        "Finds the Korean system that a layer or table is in, from its addresses, district codes, sheet numbers and "
+        "position.\n"
+        "Several systems lie only about 300 m apart. Where the data cannot part them, a reference layer or one known "
+        "point decides by measurement."
     )
 
     def define(self) -> None:
@@ -37,7 +37,7 @@ class Identify(Algorithm):
         self.addOutput(QgsProcessingOutputString("CANDIDATES", tr("Candidates, best first")))
 
     def work(self, run: Run) -> dict[str, Any]:
-        from ...core.jobs.identifying.identify import Evidence, Known, identify, identify_file, parse_known_point
+        from ...core.jobs.identifying.identify import Evidence, Known, identify_file, identify_layer, parse_known_point
         from .options import table_of
 
         reference = Known.of(run.layers["REFERENCE"], run.system("REFERENCE")) if "REFERENCE" in run.layers else None
@@ -45,14 +45,14 @@ class Identify(Algorithm):
         if path := run.path("FILE"):
             found = identify_file(path, evidence, None, table_of(run), run.progress)
         elif layer:
-            found = identify(layer.sample, layer.crs_text, evidence, run.progress)
+            found = identify_layer(layer, layer.path.name if layer.path else "", evidence, run.progress)
         else:
             raise KoreanDatumError(tr("Choose a layer or a file."))
         run.tell(
-            [found.verdict, *(f"{each.system.label}: {each.reason}" for each in found.candidates), *found.notes],
+            [found.verdict, *(f"{each.system.label}: {each.reason}" for each in found.readings), *found.notes],
             found.warnings,
         )
         return {
-            "SYSTEM": found.data["system"] or "",
-            "CANDIDATES": ",".join(each.system.id for each in found.candidates),
+            "SYSTEM": found.system or "",
+            "CANDIDATES": ",".join(each.system.id for each in found.readings),
         }

@@ -7,19 +7,23 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...errors import KoreanDatumError, MissingSourceError
+from ...errors import KoreanDatumError
 from ...geodesy.catalogue import CATALOGUE, zone_2010
 from ...geodesy.conversions import Chain, Conversion, chain, degrees_in_plane
-from ...geodesy.definitions import Definition
 from ...geodesy.ellipsoids import Pair
 from ...geodesy.korea import landing
 from ...geodesy.routes import route
 from ...geodesy.systems import AROUND_KOREA, System
 from ...language import tr
 from ...progress import SILENT, Progress
+from ..identifying.clues import Clues
+from ..identifying.report import undecided
+from ..identifying.weighing import weigh
+from . import source as sources
 from .guards import AreaWatch, Guard
 from .plan_text import describe_effect, set_aside
 from .request import AUTO_ZONE, Request
+from .source import choose_source
 
 if TYPE_CHECKING:
     from ...fitting.model import Model
@@ -48,12 +52,20 @@ class Plan:
 
 
 def make_plan(
-    request: Request, declared: str | None, sample: np.ndarray, progress: Progress = SILENT, zone: System | None = None
+    request: Request,
+    declared: str | None,
+    sample: np.ndarray,
+    progress: Progress = SILENT,
+    zone: System | None = None,
+    clues: Clues | None = None,
 ) -> Plan:
-    """`declared` is what the data says of its system, and `sample` some of its points. `zone` settles "auto"."""
-    notes: list[str] = []
-    warnings: list[str] = []
-    definition, entry = read_source(request, declared, sample, notes, warnings)
+    """`declared` is what the data says of its system, and `sample` some of its points. `zone` settles "auto".
+
+    `clues` can find a missing source, or contradict a stated one; a warning of that comes first.
+    """
+    clues = clues or Clues(sample)
+    chosen = choose_source(request, declared, clues, progress)
+    definition, entry, notes, warnings = chosen.definition, chosen.entry, chosen.notes, chosen.warnings
     source = definition.system
     links: list[Conversion] = [entry] if entry else []
     watch = None
@@ -65,7 +77,7 @@ def make_plan(
     elif request.reverse or request.district:
         raise KoreanDatumError(tr("Reversing and districts apply to a model only. Give the model, or leave them out."))
     reached = links[-1].target if links else source
-    place = _locate(source, links, sample, notes, warnings)
+    place = _locate(source, links, clues, notes, warnings)
 
     if request.target is None and request.model:
         target, exit_leg = reached, None
@@ -88,45 +100,8 @@ def make_plan(
     return Plan(conversion, watch, request.round_to, notes, warnings)
 
 
-def read_source(
-    request: Request, declared: str | None, sample: np.ndarray, notes: list[str], warnings: list[str]
-) -> tuple[Definition, Conversion | None]:
-    if request.source:
-        definition, leg = request.resolve(request.source)
-        try:
-            own = request.resolve(declared)[0].system if declared else definition.system
-        except KoreanDatumError:
-            own = definition.system  # the user has overruled it, so it need not be readable
-        if own != definition.system:
-            warnings.append(
-                tr(
-                    "The data says that it is {declared}, but is read as {source}, as asked.",
-                    declared=own.label,
-                    source=definition.system.label,
-                )
-            )
-    elif declared:
-        definition, leg = request.resolve(declared)
-        notes.append(tr("The source is read from the data's own definition, by its numbers."))
-    elif request.assume:
-        definition, leg = request.resolve(request.assume)
-        notes.append(tr("The data names no system, and is read as {source}, as asked.", source=definition.system.label))
-    elif request.model:
-        definition, leg = Definition(request.model.target if request.reverse else request.model.source), None
-        warnings.append(
-            tr("The data names no system, and is taken to be the model's: {source}.", source=definition.system.label)
-        )
-    else:
-        raise missing_source(sample)
-    warnings += definition.notes
-    return definition, leg
-
-
-def missing_source(sample: np.ndarray) -> MissingSourceError:
-    from ..identifying.candidates import hint
-
-    text = tr("It does not say which coordinate system it is in. Name the source (--from).")
-    return MissingSourceError(f"{text} {hint(sample)}".strip())
+def missing_source(sample: np.ndarray) -> KoreanDatumError:
+    return sources.missing_source(weigh(Clues(sample)))
 
 
 def _through_model(
@@ -171,12 +146,12 @@ def _through_model(
 
 
 def _locate(
-    source: System, links: list[Conversion], sample: np.ndarray, notes: list[str], warnings: list[str]
+    source: System, links: list[Conversion], clues: Clues, notes: list[str], warnings: list[str]
 ) -> Pair | None:
     """Longitudes and latitudes of the sample, once it is certain that they make sense."""
-    if not len(sample):
+    if not len(clues.sample):
         return None
-    east, north = np.ascontiguousarray(sample.T)
+    east, north = np.ascontiguousarray(clues.sample.T)
     if source.projection and np.mean((np.abs(east) <= 180) & (np.abs(north) <= 180)) > 0.9:
         raise degrees_in_plane(source)
     system = source
@@ -188,12 +163,10 @@ def _locate(
         lon, lat = system.to_geographic(east, north)
     near = AROUND_KOREA.holds(lon, lat)
     if near.mean() < 0.5:
-        from ..identifying.candidates import hint
-
         text = tr(
             "Read as {system}, the data lands far outside Korea. Name the right source (--from).", system=source.label
         )
-        raise KoreanDatumError(f"{text} {hint(sample)}".strip())
+        raise KoreanDatumError(f"{text} {undecided(weigh(clues))}".strip())
     step = -(-int(near.sum()) // _PLACED_POINTS)
     landed = landing(lon[near][::step], lat[near][::step])
     if landed.share >= 0.5:

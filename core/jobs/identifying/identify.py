@@ -1,96 +1,44 @@
-"""Which system is this data in? A winner is named only where the evidence decides."""
+"""Which system is this file, table or layer in?"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from ...errors import KoreanDatumError, NoCoordinatesError, concerning
 from ...files.outputs import file_errors
 from ...files.suffixes import TABLES
-from ...files.tables.columns import choose_pair, find_pairs
+from ...files.tables.columns import choose_pair
 from ...files.tables.options import TableOptions
 from ...files.tables.reader import read_table
 from ...files.tables.table import Table
 from ...files.vectors.formats import choose_layer, choose_layers, open_dataset
 from ...files.vectors.layer import Layer
-from ...geodesy.definitions import read_definition, read_system
-from ...geodesy.rings import Rings
-from ...geodesy.shifts import parse_numbers
+from ...geodesy.definitions import read_definition
+from ...geodesy.routes import exact_route
 from ...geodesy.systems import System
-from ...language import listing, tr
+from ...language import tr
 from ...progress import SILENT, Progress
-from .candidates import Candidate, assess, likelier_order, rank
-from .matching import Reference, against_known, by_distance, clear_match
+from . import report
+from .axis_order import titles_put_east_first
+from .candidates import WORLD, Candidate
+from .clues import Clues, layer_clues, layers_clues, table_clues
+from .evidence import Evidence, Known, parse_known_point
+from .result import Identification
+from .weighing import Basis, Finding, weigh
 
+__all__ = [
+    "Evidence",
+    "Identification",
+    "Known",
+    "identify",
+    "identify_file",
+    "identify_layer",
+    "identify_table",
+    "parse_known_point",
+    "read_reference",
+]
 _MOST_LISTED = 12
-_REFERENCE_FEATURES = 200_000
-
-
-@dataclass(frozen=True)
-class Known:
-    """A reference layer, read into memory."""
-
-    name: str
-    shapes: Rings
-    sample: np.ndarray
-    crs: str | None
-
-    @classmethod
-    def of(cls, layer: Layer, crs: str | None = None) -> Known:
-        return cls(layer.name, layer.shapes(_REFERENCE_FEATURES), layer.sample, crs or layer.crs_text)
-
-
-@dataclass(frozen=True)
-class Evidence:
-    reference: Known | None = None
-    known_point: Sequence[float] | None = None  # as in the data, then its longitude and latitude
-
-
-@dataclass(frozen=True)
-class Identification:
-    winner: Candidate | None
-    candidates: list[Candidate]
-    verdict: str
-    declared: System | None
-    sample: np.ndarray
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-
-    @property
-    def data(self) -> dict[str, Any]:
-        return {
-            "system": self.winner.system.id if self.winner else None,
-            "swapped_axes": self.winner.swapped if self.winner else None,
-            "declared": self.declared.id if self.declared else None,
-            "verdict": self.verdict,
-            "candidates": [
-                {
-                    "system": each.system.id,
-                    "reason": each.reason,
-                    "swapped_axes": each.swapped,
-                    "on_land": each.on_land,
-                    "in_zone": each.in_zone,
-                    "distance": each.distance,
-                }
-                for each in self.candidates
-            ],
-            "notes": self.notes,
-            "warnings": self.warnings,
-        }
-
-
-def parse_known_point(text: str | None) -> Sequence[float] | None:
-    numbers = parse_numbers(text) if text and text.strip() else None
-    if numbers and (len(numbers) != 4 or abs(numbers[3]) > 90):
-        raise KoreanDatumError(
-            tr("A known point is its two coordinates as in the data, then longitude, then latitude.")
-        )
-    return numbers
 
 
 def read_reference(path: Path, crs: str | None = None) -> Known:
@@ -108,163 +56,85 @@ def identify_file(
         layers = choose_layers(dataset, layer)
         if len({each.crs_text for each in layers}) > 1:
             choose_layer(dataset, None)  # raises: the layers differ, so one must be named
-        return identify(np.vstack([each.sample for each in layers]), layers[0].crs_text, evidence, progress)
+        return identify(layers_clues(layers, path.name), layers[0].crs_text, evidence, progress)
+
+
+def identify_layer(layer: Layer, file_name: str, evidence: Evidence, progress: Progress = SILENT) -> Identification:
+    return identify(layer_clues(layer, file_name), layer.crs_text, evidence, progress)
 
 
 def identify_table(
     table: Table, options: TableOptions, evidence: Evidence, progress: Progress = SILENT
 ) -> Identification:
-    pair = likelier_order(choose_pair(table, options.east_column, options.north_column, in_degrees=False))
-    notes = [*table.notes, tr("Unless the axes are said to be swapped: {reading}", reading=pair.describe())]
-    known = None
-    degrees = [other for other in find_pairs(table) if other.in_degrees]
-    if not pair.in_degrees and len(degrees) == 1 and not (evidence.reference or evidence.known_point):
-        known = np.column_stack(
-            [table.sampled_numbers(column) for each in (pair, degrees[0]) for column in (each.east, each.north)]
-        )
-        known = known[np.isfinite(known).all(axis=1)]
-        notes.append(tr("The columns {pair} serve as the reference, taken as WGS 84.", pair=degrees[0].label))
-    found = identify(pair.sample, None, evidence, progress, either_order=not pair.settled, known=known)
-    return replace(found, notes=notes + found.notes)
-
-
-def identify(
-    sample: np.ndarray,
-    declared: str | None,
-    evidence: Evidence,
-    progress: Progress = SILENT,
-    *,
-    either_order: bool = False,
-    known: np.ndarray | None = None,
-) -> Identification:
-    """`known` holds rows like `Evidence.known_point`."""
-    if not len(sample):
-        raise NoCoordinatesError(tr("It holds no coordinates to judge by. Choose another layer."))
-    notes: list[str] = []
-    warnings: list[str] = []
-    candidates = rank(sample, either_order)
-    own = _declared(declared, sample, warnings)
-    if own:
-        others = [each for each in candidates if each.system != own.system or each.swapped]
-        candidates = [own, *others] if own.plausible else [*others, own]
-    if evidence.known_point:
-        known = np.array([evidence.known_point])
-    matched = None
-    if known is not None and len(known):
-        candidates = by_distance([against_known(each, known[:, :2], known[:, 2:]) for each in candidates])
-        matched = clear_match(candidates)
-    elif evidence.reference:
-        candidates, matched = _against_layer(candidates, sample, evidence.reference, notes, progress)
-    measured = evidence.reference is not None or known is not None
-    if measured and not matched:
-        warnings.append(
-            tr(
-                "No candidate matches the reference clearly. It must show the same features, in a system that is "
-                "certain."
-            )
-        )
-    winner, verdict = _verdict(candidates, own, matched)
-    if own and winner and (winner.system != own.system or winner.swapped):
-        warnings.append(tr("The declared system, {declared}, contradicts the reference.", declared=own.system.label))
-    elif own and not own.plausible and not matched:
-        warnings.append(
-            tr(
-                "The declared system, {declared}, contradicts the data, which then {lands}.",
-                declared=own.system.label,
-                lands=own.place,
-            )
-        )
-    elif own and own.in_zone < 0.5 and not matched:
-        warnings.append(
-            tr(
-                "The data lies outside the zone of its declared system, {declared}. Check it against a reference.",
-                declared=own.system.label,
-            )
-        )
-    listed = [
-        each
-        for each in candidates
-        if each.plausible or each is winner or (own and each.system == own.system and not each.swapped)
-    ]
-    return Identification(
-        winner, (listed or candidates)[:_MOST_LISTED], verdict, own.system if own else None, sample, notes, warnings
+    """Columns called X and Y are reported the way round that the best reading takes them."""
+    pair = choose_pair(table, options.east_column, options.north_column, in_degrees=False)
+    clues = table_clues(table, pair)
+    if clues.either_order:
+        first_look = replace(clues, either_order=not titles_put_east_first(pair))
+        if any(best.swapped for best in weigh(first_look, None, evidence, progress).candidates[:1]):
+            pair, clues = pair.swapped, replace(clues.reordered(swap=True), either_order=True)
+        else:
+            clues = first_look
+    found = identify(clues, pair.system, evidence, progress)
+    order = tr("Unless the axes are said to be swapped: {reading}", reading=pair.describe())
+    return replace(
+        found, notes=[*table.notes, order, *pair.notes, *found.notes], warnings=[*found.warnings, *pair.warnings]
     )
 
 
-def _declared(text: str | None, sample: np.ndarray, warnings: list[str]) -> Candidate | None:
+def identify(clues: Clues, declared: str | None, evidence: Evidence, progress: Progress = SILENT) -> Identification:
+    if not len(clues.sample):
+        raise NoCoordinatesError(tr("It holds no coordinates to judge by. Choose another layer."))
+    system, warnings = _read_declared(declared)
+    finding = weigh(clues, system, evidence, progress)
+    warnings += [*_about_declared(finding), *_about_reference(finding), *report.doubts(finding)]
+    return Identification(
+        finding.winner, _listed(finding), report.verdict(finding), system, clues.sample, report.notes(finding), warnings
+    )
+
+
+def _read_declared(text: str | None) -> tuple[System | None, list[str]]:
+    """The system, if it is one that can be placed, and warnings."""
     if not text:
-        return None
+        return None, []
     try:
         definition = read_definition(text)
-        warnings += definition.notes
-        return assess(definition.system, sample)
+        system = definition.system
+        exact_route(system, WORLD)  # raises for a local plane, or a datum without a shift
     except KoreanDatumError as error:
-        warnings.append(str(error))
-        return None
+        return None, [str(error)]
+    return system, list(definition.notes)
 
 
-def _against_layer(
-    candidates: list[Candidate], sample: np.ndarray, layer: Known, notes: list[str], progress: Progress
-) -> tuple[list[Candidate], Candidate | None]:
-    """A reference without a system is tried in each one that it could be in; that decides only if one pairing fits."""
-    with concerning(layer.name):
-        text = layer.crs
-        guesses = (
-            [each.system for each in rank(layer.sample) if each.plausible and not each.swapped]
-            if len(layer.sample)
-            else []
+def _about_declared(finding: Finding) -> list[str]:
+    declared = finding.stated
+    if declared is None or declared == finding.winner:
+        return []
+    label = declared.system.label
+    if finding.basis is Basis.MEASUREMENT:
+        return [tr("The declared system, {declared}, contradicts the reference.", declared=label)]
+    if finding.is_contradicted:
+        return [tr("The declared system, {declared}, contradicts the places that the data names.", declared=label)]
+    if declared.plausible:
+        return []
+    return [
+        tr(
+            "The declared system, {declared}, contradicts the data, which then {lands}.",
+            declared=label,
+            lands=declared.place,
         )
-        systems = [read_system(text)] if text else guesses[:6]
-        if not systems:
-            raise KoreanDatumError(tr("The reference names no system. Name it (--reference-crs)."))
-    trials = []
-    for index, system in enumerate(systems):
-        progress.reach(index / len(systems))
-        reference = Reference(layer.shapes, system)
-        trials.append(
-            by_distance([replace(each, distance=reference.distance(each, sample, progress)) for each in candidates])
-        )
-    matches = [(system, trial) for system, trial in zip(systems, trials) if clear_match(trial)]
-    system, trial = matches[0] if matches else (systems[0], trials[0])
-    if not text:
-        notes.append(
-            tr(
-                "The reference names no system; the distances take it as {system}. Name it to be sure "
-                "(--reference-crs).",
-                system=system.id,
-            )
-        )
-    agreed = len({(trial[0].system, trial[0].swapped) for _, trial in matches}) == 1
-    return (trial if matches or text else candidates), (trial[0] if agreed else None)
+    ]
 
 
-def _verdict(
-    candidates: list[Candidate], own: Candidate | None, matched: Candidate | None
-) -> tuple[Candidate | None, str]:
-    if matched:
-        return matched, tr(
-            "It is {system}: that lies {distance:,.1f} m from the reference, and no other comes near.",
-            system=matched.label,
-            distance=matched.distance,
-        )
-    plausible = [each for each in candidates if each.plausible]
-    if own and own.plausible:
-        winner = next(each for each in candidates if each.system == own.system and not each.swapped)
-        text = tr(
-            "It is declared as {system}, and its position agrees: it {lands}.", system=own.system.id, lands=own.place
-        )
-        return winner, text + " " + tr(
-            "Position alone cannot reveal an error of some hundred metres; a reference layer can."
-        )
-    if len(plausible) == 1:
-        return plausible[0], tr("It is {system}: no other system puts it on land.", system=plausible[0].label)
-    if not plausible:
-        return None, tr(
-            "No Korean system puts this data on land. It may be at sea, or in a local plane, which needs control "
-            "points."
-        )
-    return None, tr(
-        "Position does not decide: {systems} all put it on land, and some lie only about 300 m apart. A reference "
-        "layer of the same features, or one point whose true place is known, would decide it.",
-        systems=listing((each.label for each in plausible), 6),
-    )
+def _about_reference(finding: Finding) -> list[str]:
+    if finding.measurement is None or finding.matched:
+        return []
+    return [
+        tr("No candidate matches the reference clearly. It must show the same features, in a system that is certain.")
+    ]
+
+
+def _listed(finding: Finding) -> list[Candidate]:
+    notable = [finding.winner, finding.stated, *finding.standing]
+    listed = [each for each in finding.candidates if each.plausible or each in notable]
+    return (listed or finding.candidates)[:_MOST_LISTED]

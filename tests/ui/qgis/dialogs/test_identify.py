@@ -7,7 +7,7 @@ from support import SQUARE, write_shapefile
 def test_without_a_source_convert_offers_identify_which_previews_and_assigns(plugin, settle, tmp_path, qgis_iface):
     layer = add(write_shapefile(tmp_path / "a.shp", [[SQUARE]], prj=None))
     convert = plugin.open("convert.ConvertDialog")
-    assert "EPSG:5174 (lands in Seoul)" in settle(convert)
+    assert "EPSG:5174" in settle(convert)
     next(each for each in convert.findChildren(QAbstractButton) if each.text() == "Identify…").click()
     identify = plugin.windows["identify.IdentifyDialog"]
     assert "does not decide" in settle(identify)
