@@ -22,7 +22,6 @@ from ..fitting.model import Model
 from ..fitting.parameters import Base, Parameter
 from ..fitting.plane import PlaneTransform
 from ..fitting.published import preset
-from ..fitting.tabulated import TabulatedField
 from ..fitting.variogram import Variogram
 from ..fitting.verdict import Verdict
 from ..geodesy.definitions import read_system
@@ -103,7 +102,7 @@ def model_content(model: Model) -> dict[str, Any]:
             "transformation": _base_content(model.base),
             "area": model.area.corners if model.area else None,
             "points": model.points,
-            "distortion": _field_content(model.field),
+            "distortion": _field_content(model.exact_field),
         }
     )
     return {**content, "checksum": _checksum(content)}
@@ -135,8 +134,6 @@ def _base_content(base: Base) -> dict[str, Any]:
 
 
 def _field_content(field: Field | None) -> dict[str, Any] | None:
-    if isinstance(field, TabulatedField):
-        field = field.field
     if isinstance(field, KrigedField):
         return {"kind": field.kind, **asdict(field)}
     if isinstance(field, DistrictMeans):

@@ -18,6 +18,8 @@ from ..geodesy.routes import DatumConversion, route
 from ..geodesy.systems import System
 from ..language import listing, tr
 from .area import Area
+from .bounds import ErrorBounds, most_worth_surveying
+from .evidence import read_evidence
 from .fields import Corrected, DistrictMeans, Field
 from .kriging import KrigedField
 from .methods import METHODS
@@ -133,15 +135,83 @@ class Model(Chain):
         return self.expected_error
 
     def uncertainty(self, east: Any, north: Any) -> np.ndarray:
-        """The error to expect at source positions, in metres RMS; NaN where the model cannot say."""
-        east, north = route(self.source, self.planes[0]).forward(east, north)
-        if not isinstance(self.field, KrigedField):
-            return np.full_like(east, np.nan if self.expected_error is None else self.expected_error)
-        positions = np.column_stack([np.ravel(east), np.ravel(north)]) * self.planes[0].unit
-        return self.field.uncertainty(positions).reshape(np.shape(east))
+        """The error to expect at source positions, in metres RMS and in their shape; NaN where the model cannot say.
+
+        It grows without end away from the control points. For a limit that errors keep to, use `error_bound`.
+
+        >>> model = fit("samples/control.csv", 5174, 5186, "helmert")
+        >>> among, far_away = model.uncertainty([198_000, 340_000], [451_000, 451_000])
+        >>> bool(among < 1 < far_away)
+        True
+        """
+        field = self.exact_field
+
+        def at(positions: np.ndarray) -> np.ndarray:
+            nearby = np.full(len(positions), np.nan if self.expected_error is None else self.expected_error)
+            if isinstance(field, KrigedField):
+                nearby = field.uncertainty(positions)
+            return np.hypot(nearby, self._bounds.drift(self._bounds.locally(positions)[1])) if self._bounds else nearby
+
+        return self._by_position(at, east, north)
+
+    def error_bound(self, east: Any, north: Any) -> np.ndarray:
+        """The radius in metres that holds 95 % of the errors at source positions, in their shape.
+
+        It is infinite where nothing checks the model: for given parameters, or a fit with no point to spare.
+
+        >>> model = fit("samples/control.csv", 5174, 5186, "helmert", kriging=True)
+        >>> among, far_away = model.error_bound([198_000, 340_000], [451_000, 451_000])
+        >>> bool(among < 1 < far_away)
+        True
+        """
+        return self._by_position(self._bounds.at if self._bounds else lambda positions: np.inf, east, north)
+
+    def suggest(self, east: Any, north: Any, count: int) -> np.ndarray:
+        """Indices of the `count` source positions most worth surveying, best first; fewer if there are fewer.
+
+        `east` and `north` have shape (positions,). Surveying a few and fitting again does better than many at once.
+
+        >>> model = fit("samples/control.csv", 5174, 5186, "helmert", kriging=True)
+        >>> model.suggest([198_000, 205_000, 198_100], [451_000, 451_000, 451_000], 1).tolist()
+        [1]
+        """
+        if isinstance(count, bool) or not isinstance(count, (int, np.integer)) or count < 0:
+            raise KoreanDatumError(tr("The number of places to suggest must be a whole number, and not negative."))
+        if not self._bounds:
+            raise KoreanDatumError(
+                tr("Nothing checks this model, so it cannot say where it is unsure. Fit it to more points first.")
+            )
+        positions = self._in_plane(east, north).reshape(-1, 2)
+        finite = np.flatnonzero(np.isfinite(positions).all(axis=1))
+        return finite[most_worth_surveying(self._bounds, positions[finite], int(count))]
+
+    @property
+    def exact_field(self) -> Field | None:
+        """The field as it is defined, also when a fast path stands in for it."""
+        return self.field.field if isinstance(self.field, TabulatedField) else self.field
+
+    @cached_property
+    def _bounds(self) -> ErrorBounds | None:
+        base = replace(self, field=None)
+        evidence = read_evidence(self.points, base, self.planes[0], self.expected_error, self.method == "affine")
+        return ErrorBounds(evidence) if evidence else None
+
+    def _in_plane(self, east: Any, north: Any) -> np.ndarray:
+        return np.stack(route(self.source, self.planes[0]).forward(east, north), axis=-1) * self.planes[0].unit
+
+    def _by_position(self, at: Callable[[np.ndarray], np.ndarray | float], east: Any, north: Any) -> np.ndarray:
+        positions = self._in_plane(east, north)
+        values, finite = np.full(positions.shape[:-1], np.nan), np.isfinite(positions).all(axis=-1)
+        values[finite] = at(positions[finite])
+        return values
 
     def tabulated(self, check_cancelled: Callable[[], None] = lambda: None) -> Model:
-        """For many points: the kriged field through its fast path, which stays within 1 mm of it."""
+        """For many points: the kriged field through its fast path, which stays within 1 mm of it.
+
+        >>> model = fit("samples/control.csv", 5174, 5186, "helmert", kriging=True)
+        >>> bool(abs(model.tabulated().forward(198_000, 451_000)[0] - model.forward(198_000, 451_000)[0]) < 0.001)
+        True
+        """
         if isinstance(self.field, KrigedField):
             return replace(self, field=TabulatedField(self.field, check_cancelled))
         return self
