@@ -22,6 +22,7 @@ from .neighbours import nearest_of_many, nearest_others
 CONFIDENCE = 0.95
 _NEIGHBOURS = 10
 _FEWEST_FOR_PATTERN = 30  # errors; fewer cannot tell where they are larger
+_DRIFT_RATIO = 2.5  # the base absorbs part of the distortion, so its slope is worse than the residuals show
 _LEAST_DRIFT = 2e-6  # about the least that real networks show
 _DRIFT_MARGIN = 2.0  # from the drift's RMS to its bound
 _SMALLEST_ERROR = 1e-4  # metres
@@ -149,12 +150,12 @@ def _remote_bound(evidence: Evidence) -> float:
 
 
 def _drift(evidence: Evidence) -> float:
-    """Distortion across the points cannot be told from a slope, so the slope is taken to be that far wrong."""
+    """Distortion across the points cannot be told from a slope, so the slope's error is taken from its size."""
     centred = evidence.positions[evidence.used] - evidence.positions[evidence.used].mean(axis=0)
     variances = np.linalg.eigvalsh(centred.T @ centred / len(centred))
     radius = math.sqrt(max(2 * variances[0] if evidence.two_slopes else variances.sum(), 1.0))
     size = max(rms(lengths(evidence.distortion[evidence.used])) or 0.0, evidence.remote_error)
-    return max(size / radius, _LEAST_DRIFT)
+    return max(_DRIFT_RATIO * size / radius, _LEAST_DRIFT)
 
 
 def most_worth_surveying(bounds: ErrorBounds, positions: np.ndarray, count: int) -> np.ndarray:
