@@ -1,0 +1,126 @@
+"""A first pass over a drawing, for what must be known before any of it is written."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ....arrays import spread
+from ....progress import Progress
+from ..layer import SAMPLED_FEATURES, SAMPLED_POINTS
+from .blocks import Blocks, Placement
+from .entities import DIMENSIONS, MOVABLE, figures_of
+from .reading import open_records
+from .records import EMBEDDED_OBJECT, Record
+from .site import Site
+
+_POINTS_OF_A_SAMPLE = 40
+_SAMPLED_TEXTS = 5000
+_DIMENSION_BLOCK = re.compile(r"\*D\d+")
+_NO_SITE = Site()
+
+
+class DimensionBlock(NamedTuple):
+    """A dimension is drawn by a block of its own, in the drawing's coordinates but for an offset."""
+
+    offset: complex
+    mirrored: bool
+    feature: int
+
+
+class Survey:
+    def __init__(self, path: Path, progress: Progress) -> None:
+        self.blocks = Blocks()
+        self.dimension_blocks: dict[str, DimensionBlock] = {}
+        self.count = 0  # of the entities in model space
+        self.paper_count = 0
+        self.has_embedded_objects = False
+        self.texts: list[bytes] = []  # some that are not ASCII
+        self._kinds: Counter[tuple[str, str]] = Counter()  # by block and kind
+        self._inserted: set[str] = set()
+        self._samples: list[list[complex]] = []
+        self._movable_count, self._step, self._is_sampling = 0, 1, False
+        with open_records(path, progress) as batches:
+            for batch in batches:
+                for record in batch:
+                    self._add(record)
+                self._add_texts(batch)
+        points = as_columns([point for sample in self._samples for point in sample])
+        points = points[np.isfinite(points).all(axis=1)]
+        self.sample: np.ndarray = spread(points, SAMPLED_POINTS)
+        self.site = Site.of(points)
+
+    def drawn_kinds(self) -> Counter[str]:
+        """The entities in model space, and in the blocks that it shows."""
+        shown = self.blocks.reachable(self._inserted) | {""}
+        kinds: Counter[str] = Counter()
+        for (block, kind), count in self._kinds.items():
+            if block in shown:
+                kinds[kind] += count
+        return kinds
+
+    def external_files(self) -> list[str]:
+        shown = self.blocks.reachable(self._inserted)
+        return [file for name, file in self.blocks.external.items() if name in shown]
+
+    def points_of(self, record: Record) -> list[complex]:
+        """Where it lies. Of a block that is drawn far from its insertion point, the corners."""
+        if record.kind == "ATTRIB":
+            return []
+        figures = figures_of(record, self.blocks, _NO_SITE) or []
+        return [point for figure in figures for point in figure.world_positions() or figure.world_outline()]
+
+    def _add(self, record: Record) -> None:
+        if record.block and _DIMENSION_BLOCK.fullmatch(record.block):
+            return  # never inserted, and there may be very many
+        if record.kind == "BLOCK":
+            self.blocks.define(record)
+        if not record.is_entity:
+            return
+        if record.on_paper:
+            self.paper_count += record.head is None and record.kind != "VIEWPORT"
+            return
+        self.has_embedded_objects |= EMBEDDED_OBJECT in record.codes
+        if record.head is None:
+            self._kinds[record.block, record.kind] += 1
+        if not record.block:
+            self._add_to_model_space(record)
+        elif record.kind == "INSERT":
+            self.blocks.add_placement(record.block, Placement.of(record))
+        elif record.kind != "ATTDEF":
+            self.blocks.add_points(record.block, self.points_of(record))
+
+    def _add_to_model_space(self, record: Record) -> None:
+        if record.head is None:
+            self.count += 1
+            self._is_sampling = record.kind in MOVABLE and self._start_sample()
+        if record.kind == "INSERT":
+            self._inserted.add(record.name(2))
+        elif record.kind in DIMENSIONS and record.name(2):
+            block = DimensionBlock(record.point_of(12), record.is_mirrored, record.feature)
+            self.dimension_blocks.setdefault(record.name(2), block)
+        if self._is_sampling and len(self._samples[-1]) < _POINTS_OF_A_SAMPLE:
+            self._samples[-1] += spread(self.points_of(record), _POINTS_OF_A_SAMPLE)
+
+    def _start_sample(self) -> bool:
+        """Every `_step`th entity is sampled, and the step doubles whenever there are too many."""
+        number, self._movable_count = self._movable_count, self._movable_count + 1
+        if len(self._samples) == 2 * SAMPLED_FEATURES:
+            self._samples, self._step = self._samples[::2], 2 * self._step
+        if number % self._step:
+            return False
+        self._samples.append([])
+        return True
+
+    def _add_texts(self, batch: list[Record]) -> None:
+        if len(self.texts) < _SAMPLED_TEXTS:
+            records = (record for record in batch if not b"".join(record.lines).isascii())
+            self.texts += [line for record in records for line in record.lines if not line.isascii()]
+
+
+def as_columns(points: list[complex]) -> np.ndarray:
+    return np.array(points, dtype=complex).view(float).reshape(-1, 2)
