@@ -6,15 +6,19 @@ Dialogs and the core are imported on first use, to keep QGIS's start quick.
 from __future__ import annotations
 
 import os
+import sys
 from functools import partial
 from importlib import import_module
 from typing import Any, NamedTuple
 
+from qgis import utils
 from qgis.core import QgsApplication
 from qgis.PyQt.QtWidgets import QAction
 
+from .core.files import outputs
 from .core.language import deferred, set_language, tr
 from .ui.assets import icon
+from .ui.layers.loaded import Reloader
 from .ui.toolbox.provider import Provider
 
 
@@ -49,6 +53,7 @@ class KoreanDatumPlugin:
     def __init__(self, iface: Any) -> None:
         self.iface = iface  # None in qgis_process
         self.provider: Provider | None = None
+        self.reloader = Reloader()
         self.toolbar: Any = None
         self.actions: list[QAction] = []
         self.windows: dict[str, Any] = {}
@@ -59,6 +64,7 @@ class KoreanDatumPlugin:
         if self.provider is None:
             self.provider = Provider()
             QgsApplication.processingRegistry().addProvider(self.provider)
+            outputs.hosts.append(self.reloader)
 
     def initGui(self) -> None:
         self.initProcessing()
@@ -87,8 +93,12 @@ class KoreanDatumPlugin:
             owned.deleteLater()
         if self.provider is not None:
             QgsApplication.processingRegistry().removeProvider(self.provider)
+            outputs.hosts.remove(self.reloader)
         self.provider, self.toolbar, self.actions, self.windows = None, None, [], {}
         set_language(None)
+        # QGIS now drops the modules that it saw an import statement load, which leaves out the dialogs.
+        dropped = getattr(utils, "_plugin_modules", {}).get(__package__, set())
+        dropped.update(name for name in sys.modules if name.startswith(f"{__package__}."))
 
     def open(self, name: str, _checked: bool = False) -> Any:
         if ":" in name:

@@ -39,7 +39,7 @@ def connected(path: Path) -> Iterator[sqlite3.Connection]:
 
 
 def package_contents(path: Path, only: str | None = None) -> list[Held]:
-    if not path.is_file():
+    if not path.is_file() or not path.stat().st_size:
         return []
     with connected(path) as database:
         kinds = dict(database.execute("SELECT lower(table_name), data_type FROM gpkg_contents"))

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -23,8 +24,9 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ...core.errors import KoreanDatumError
-from ...core.files.outputs import check_output, family
-from ...core.language import tr
+from ...core.files.outputs import Input, check_output
+from ...core.jobs.converting.request import Request
+from ...core.language import listing, tr
 from ...core.progress import Progress
 from ..assets import icon
 from .settings import Memory
@@ -116,7 +118,7 @@ class ToolDialog(QDialog):
         except KoreanDatumError as error:
             self.notes.refuse(error)
 
-    def start(self, work: Callable[[Progress], Any], done: Callable[[Any], object]) -> None:
+    def start(self, work: Callable[[Progress], Any], done: Callable[[Any], object], for_project: bool = True) -> None:
         """In place of any work that is still going on."""
 
         def finish(result: Any, error: KoreanDatumError | None) -> None:
@@ -132,7 +134,7 @@ class ToolDialog(QDialog):
         task = Task(self.windowTitle(), work, finish)
         task.progressChanged.connect(self._show_progress)
         self._set_task(task)
-        task.start()
+        task.start(for_project)
 
     def cancel(self) -> None:
         if self.task:
@@ -143,26 +145,46 @@ class ToolDialog(QDialog):
             self.task.abandon()
         self._set_task(None)
 
-    def may_write(self, output: Path, inputs: list[Path]) -> bool:
+    def may_write(self, output: Path, inputs: Sequence[Input]) -> bool:
         """Asks before replacing a file. After a yes, pass `overwrite` to the job."""
-        if not output.is_absolute():
+        return self.permit(Request(), [output], inputs) is not None
+
+    def permit(self, request: Request, outputs: Sequence[Path], inputs: Sequence[Input]) -> Request | None:
+        """Asks if anything would be lost, and names it. Returns the request to run, or None after a no."""
+        if relative := [output for output in outputs if not output.is_absolute()]:
             raise KoreanDatumError(
-                tr("{path}: Give the whole path, or choose the place with the … button.", path=output)
+                tr("{path}: Give the whole path, or choose the place with the … button.", path=relative[0])
             )
-        check_output(output, inputs, overwrite=True)
-        if not family(output):
-            return True
-        question = QMessageBox(
-            QMessageBox.Icon.Question, self.windowTitle(), tr("{path} exists. Replace it?", path=output), parent=self
+        lost = {output: check_output(output, inputs, True, request.output_layer) for output in outputs}
+        taken = listing(output for output in outputs if lost[output])
+        if not taken:
+            return request
+        text = (
+            tr("{path} has a layer '{name}'. Replace it? Its other layers stay.", path=taken, name=request.output_layer)
+            if request.output_layer
+            else tr("{path} exists. Replace it?", path=taken)
         )
+        losses = tr(
+            "This would be lost: {names}.", names=listing((name for each in lost.values() for name in each), 30)
+        )
+        question = QMessageBox(QMessageBox.Icon.Question, self.windowTitle(), f"{text}\n\n{losses}", parent=self)
         question.setTextFormat(Qt.TextFormat.PlainText)
-        replace = question.addButton(tr("Replace"), QMessageBox.ButtonRole.DestructiveRole)
+        agree = question.addButton(tr("Replace"), QMessageBox.ButtonRole.DestructiveRole)
         question.setDefaultButton(question.addButton(tr("Cancel"), QMessageBox.ButtonRole.RejectRole))
         question.exec()
-        return question.clickedButton() == replace
+        return replace(request, overwrite=True) if question.clickedButton() == agree else None
+
+    def keyPressEvent(self, event: Any) -> None:
+        """Enter ends the typing in a field. It presses no button, unless that has the focus."""
+        if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            super().keyPressEvent(event)
+        elif isinstance(focused := self.focusWidget(), QPushButton):
+            focused.click()
 
     def showEvent(self, event: Any) -> None:
         super().showEvent(event)
+        if self._run:
+            self._run.setDefault(False)  # the button box has just made it so
         self.changed()
 
     def hideEvent(self, event: Any) -> None:

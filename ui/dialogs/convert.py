@@ -3,30 +3,36 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProject, QgsVectorLayer
-from qgis.gui import QgsFileWidget
+from qgis.core import QgsProject, QgsVectorLayer, QgsWkbTypes
 from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtWidgets import QCheckBox
+from qgis.PyQt.QtXml import QDomDocument
 
 from ...core.errors import KoreanDatumError
-from ...core.files.outputs import family
+from ...core.files.families import same_file
 from ...core.files.suffixes import GDAL_DRIVERS
 from ...core.fitting.model import Model
 from ...core.geodesy.definitions import read_system
+from ...core.geodesy.systems import System
+from ...core.jobs.converting.file import foreseen_warnings
 from ...core.jobs.converting.request import Request
 from ...core.jobs.converting.results import FileResult
 from ...core.language import tr
-from ..assets import each_of
-from ..layers.converting import convert_to_file, convert_to_sink, plan_for
-from ..layers.results import empty_layer, written_layers
+from ..layers.converting import convert_to_file, convert_to_sink, inputs_of, plan_for
+from ..layers.results import add_written, empty_layer
 from ..layers.snapshot import Snapshot
 from ..layers.styles import copy_style, style_of
 from .base import Opener, ToolDialog
+from .output_rows import OutputRows
 from .route_rows import add_loss, add_route
 from .system_box import SystemBox
-from .widgets import button, file_box, layer_box, path_of
+from .widgets import button, layer_box, path_of
+
+_UNTYPED = (".geojson", ".json", ".dxf", ".gml", ".kml")  # QGIS may take their type from the first feature
+_KINDS = ("points", "lines", "polygons")  # in the names of the shapefiles of a mixed layer
 
 
 class ConvertDialog(ToolDialog):
@@ -37,13 +43,14 @@ class ConvertDialog(ToolDialog):
         self.selected = form.add("", QCheckBox(tr("Selected features only")), tr("Convert only what is selected now"))
         self.source = SystemBox({"": ""})
         self.target, self.transformation = add_route(form, self.source, self._identify)
-        output = file_box(each_of(list(GDAL_DRIVERS)), QgsFileWidget.StorageMode.SaveFile, tr("A temporary layer"))
-        self.output = form.add(tr("Output"), output, tr("A new file; the extension chooses the format"))
+        tip = tr("The extension chooses the format. A GeoPackage that exists gains a layer")
+        self.destination = OutputRows(form, list(GDAL_DRIVERS), tip, tr("A temporary layer"))
+        self.output = self.destination.file
         self.allow_loss = add_loss(form)
         self.run_button = button(
             tr("Convert"), tr("Convert in the background, and add the result to the project"), self.run
         )
-        self.finish_layout(self.run_button, QSize(640, 500))
+        self.finish_layout(self.run_button, QSize(640, 540))
         self.memory.keep(target=self.target)
         self.transformation.remember_in(self.memory)
         if isinstance(iface.activeLayer(), QgsVectorLayer):
@@ -68,38 +75,47 @@ class ConvertDialog(ToolDialog):
         if detected:
             self.source.combo.setItemText(0, tr("Detected: {system}", system=detected))
         plan = plan_for(layer, self._request())
-        self.notes.tell(plan.conversion.describe(), plan.notes, plan.warnings)
+        if not (detected or self.source.text()):
+            self.source.combo.setItemText(0, tr("Detected: {system}", system=plan.source.label))
+        warnings = [*plan.warnings, *foreseen_warnings(plan, layer.sample), *layer.placements.warnings]
+        self.notes.tell(plan.conversion.describe(), plan.notes, warnings)
 
     def run(self) -> None:
         with self.explaining():
             layer, request, output = self._snapshot(), self._request(), path_of(self.output)
-            plan, style = plan_for(layer, request), style_of(self.layer.currentLayer())
-
-            def done(result: FileResult, layers: list[QgsVectorLayer]) -> None:
-                for converted in layers:
-                    copy_style(style, converted)
-                    converted.updateExtents()
-                QgsProject.instance().addMapLayers(layers)
-                self.notes.tell(tr("Done. The result is in the project."), result.lines, result.warnings, "good")
-
+            target, style = plan_for(layer, request).target, style_of(self.layer.currentLayer())
             if output is None:
-                memory = empty_layer(
-                    f"{layer.name} ({plan.target.id if plan.target.epsg else plan.target.name})",
-                    layer.fields,
-                    layer.wkb_type,
-                    plan.target,
-                )
-                sink = memory.dataProvider()  # no other thread sees the layer until it is added
-                self.start(
-                    lambda progress: convert_to_sink(layer, request, lambda _: sink, progress),
-                    lambda result: done(result, [memory]),
-                )
-            elif self.may_write(output, family(layer.path) if layer.path else []):
-                request = replace(request, overwrite=bool(family(output)))
-                self.start(
-                    lambda progress: convert_to_file(layer, output, request, progress),
-                    lambda result: done(result, written_layers(result.outputs)),
-                )
+                self._into_memory(layer, request, target, style)
+            else:
+                name = self.destination.layer_name(_default_name(layer, output, target))
+                self._into_file(layer, replace(request, output_layer=name), output, style)
+
+    def _into_memory(self, layer: Snapshot, request: Request, target: System, style: QDomDocument) -> None:
+        name = f"{layer.name} ({target.id if target.epsg else target.name})"
+        memory = empty_layer(name, layer.fields, layer.wkb_type, target)
+        sink = memory.dataProvider()  # no other thread sees the layer until it is added
+
+        def done(result: FileResult) -> None:
+            copy_style(style, memory)
+            memory.updateExtents()
+            QgsProject.instance().addMapLayer(memory)
+            self._tell_done(result)
+
+        self.start(lambda progress: convert_to_sink(layer, request, lambda _: sink, progress), done)
+
+    def _into_file(self, layer: Snapshot, request: Request, output: Path, style: QDomDocument) -> None:
+        def done(result: FileResult) -> None:
+            add_written(result, style)
+            self._tell_done(result)
+
+        may_mix = layer.suffix in _UNTYPED or QgsWkbTypes.flatType(layer.wkb_type) == QgsWkbTypes.Type.Unknown
+        may_split = may_mix and output.suffix.lower() == ".shp"
+        parts = [output.with_name(f"{output.stem}_{kind}{output.suffix}") for kind in _KINDS if may_split]
+        if permitted := self.permit(request, [output, *parts], inputs_of(layer, request)):
+            self.start(lambda progress: convert_to_file(layer, output, permitted, progress), done)
+
+    def _tell_done(self, result: FileResult) -> None:
+        self.notes.tell(tr("Done. The result is in the project."), result.lines, result.warnings, "good")
 
     def _snapshot(self) -> Snapshot:
         layer = self.layer.currentLayer()
@@ -120,3 +136,8 @@ class ConvertDialog(ToolDialog):
 
     def _identify(self) -> None:
         self.opener("identify.IdentifyDialog").look_at(self.layer.currentLayer(), self.source.setText)
+
+
+def _default_name(layer: Snapshot, package: Path, target: System) -> str:
+    name = Path(layer.name_in_file).name if layer.name_in_file else layer.path.stem if layer.path else layer.name
+    return f"{name}_{target.epsg or 'converted'}" if layer.path and same_file(layer.path, package) else name

@@ -5,13 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from qgis.core import QgsProject
-from qgis.gui import QgsFileWidget
 from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtWidgets import QLineEdit
 
 from ...core.errors import KoreanDatumError
-from ...core.files.outputs import family
 from ...core.files.suffixes import GDAL_DRIVERS, TABLE_OUTPUTS
 from ...core.files.tables.options import TableOptions
 from ...core.files.tables.reader import read_table
@@ -21,9 +18,10 @@ from ...core.jobs.converting.request import Request
 from ...core.jobs.converting.results import FileResult
 from ...core.jobs.converting.table import plan_table
 from ...core.language import tr
-from ..assets import each_of, table_files
-from ..layers.results import written_layers
+from ..assets import table_files
+from ..layers.results import add_written
 from .base import Opener, ToolDialog
+from .output_rows import OutputRows
 from .route_rows import add_loss, add_route
 from .system_box import SystemBox
 from .widgets import button, choice_box, file_box, path_of
@@ -43,8 +41,9 @@ class TableDialog(ToolDialog):
         self.north = form.add(tr("North or latitude"), choice_box({"": tr("Detect")}), tip)
         self.source = SystemBox({"": tr("Not known: choose it")})
         self.target, self.transformation = add_route(form, self.source, self._identify)
-        output = file_box(each_of([".xlsx", *TABLE_OUTPUTS[:2], *GDAL_DRIVERS]), QgsFileWidget.StorageMode.SaveFile)
-        self.output = form.add(tr("Output"), output, tr("A table, or a layer format for a point layer"))
+        suffixes = [".xlsx", *TABLE_OUTPUTS[:2], *GDAL_DRIVERS]
+        self.destination = OutputRows(form, suffixes, tr("A table, or a layer format for a point layer"))
+        self.output = self.destination.file
         self.allow_loss = add_loss(form)
         self.finish_layout(
             button(tr("Convert"), tr("Write the table again with the converted coordinates added"), self.run),
@@ -64,10 +63,13 @@ class TableDialog(ToolDialog):
             signal.connect(self.changed)
 
     def refresh(self) -> None:
+        self.source.combo.setItemText(0, tr("Not known: choose it"))
         if not path_of(self.file):
             self.notes.tell(lines=[tr("Choose a table.")])
         elif self._table and not self.task:
             plan = plan_table(self._table, self._request())[1]
+            if not self.source.text():
+                self.source.combo.setItemText(0, tr("Detected: {system}", system=plan.source.label))
             self.notes.tell(plan.conversion.describe(), plan.notes, plan.warnings)
 
     def run(self) -> None:
@@ -75,14 +77,12 @@ class TableDialog(ToolDialog):
             path, output, request = path_of(self.file), path_of(self.output), self._request()
             if path is None or output is None:
                 raise KoreanDatumError(tr("Choose the input and the output."))
-            if self.may_write(output, [path]):
-                request = replace(request, overwrite=bool(family(output)))
-                self.start(lambda progress: convert_file(path, output, request, progress), self._done)
+            request = replace(request, output_layer=self.destination.layer_name(path.stem))
+            if permitted := self.permit(request, [output], [path, *request.also_read]):
+                self.start(lambda progress: convert_file(path, output, permitted, progress), self._done)
 
     def _done(self, result: FileResult) -> None:
-        QgsProject.instance().addMapLayers(
-            written_layers([path for path in result.outputs if path.suffix.lower() in GDAL_DRIVERS])
-        )
+        add_written(result)
         self.notes.tell(tr("Done."), result.lines, result.warnings, "good")
 
     def _read(self) -> None:
@@ -90,7 +90,7 @@ class TableDialog(ToolDialog):
         self.sheet.setModified(False)
         path, sheet = path_of(self.file), self._options().sheet
         if path and path.is_file():
-            self.start(lambda progress: read_table(path, sheet, None, progress), self._show_table)
+            self.start(lambda progress: read_table(path, sheet, None, progress), self._show_table, for_project=False)
 
     def _show_table(self, table: Table) -> None:
         self._table = table

@@ -11,6 +11,7 @@ from qgis.core import QgsApplication, QgsMessageLog, QgsTask
 from ...core.errors import CancelledError, KoreanDatumError
 from ...core.language import tr
 from ...core.progress import Progress
+from ..layers.loaded import ProjectWatch, project_closed
 
 _running: set[Task] = set()  # QGIS holds no Python reference to a task
 
@@ -25,8 +26,11 @@ class Task(QgsTask):
         self._work: Callable[[Progress], Any] | None = work
         self._finish: Callable[[Any, KoreanDatumError | None], None] | None = finish
         self._outcome: tuple[Any, KoreanDatumError | None] = (None, CancelledError())
+        self._project: ProjectWatch | None = None
 
-    def start(self) -> None:
+    def start(self, for_project: bool = True) -> None:
+        """Work for the project ends with it, so that its result cannot land in the next."""
+        self._project = ProjectWatch(self.cancel) if for_project else None
         _running.add(self)
         QgsApplication.taskManager().addTask(self)
 
@@ -58,5 +62,8 @@ class Task(QgsTask):
         finish, outcome = self._finish, self._outcome
         self._work, self._finish, self._outcome = None, None, (None, None)  # lets go of the input files
         _running.discard(self)
+        if self._project:
+            self._project.stop()
+            outcome = (None, project_closed()) if self._project.closed else outcome
         if finish:
             finish(*outcome)

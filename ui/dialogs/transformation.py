@@ -85,7 +85,11 @@ class TransformationBox(QWidget):
                 else replace(request, shift=parse_shift(text, self.convention.currentData()))
             )
         return replace(
-            request, model=self._model(), reverse=self.reverse.isChecked(), district=self.district.currentData() or None
+            request,
+            model=self._model(),
+            reverse=self.reverse.isChecked(),
+            district=self.district.currentData() or None,
+            also_read=tuple(filter(None, [path_of(self.file)])) if kind == _FILE else (),
         )
 
     def _model(self) -> Model:

@@ -47,10 +47,6 @@ class Form(QFormLayout):
         self.addRow(label, widget)
         return widget
 
-    def reveal(self, widget: QWidget, shown: bool) -> None:
-        for part in filter(None, (widget, self.labelForField(widget))):
-            part.setVisible(shown)
-
 
 class Notes(QTextBrowser):
     """Says what will happen, or what did. Users' text in it stays text."""

@@ -14,12 +14,12 @@ from ...core.arrays import indices
 from ...core.errors import KoreanDatumError, concerning
 from ...core.files.gdal_access import gdal_session
 from ...core.files.names import free_name
-from ...core.files.outputs import family, staged
+from ...core.files.outputs import Input, file_errors, staged
 from ...core.files.vectors.formats import open_dataset
-from ...core.files.vectors.layer import GdalInput, Rewrite
-from ...core.files.vectors.translation import translate
+from ...core.files.vectors.layer import Rewrite
+from ...core.files.vectors.routes import write_dataset
 from ...core.geodesy.systems import System
-from ...core.jobs.converting.file import convert_file, plan_layers
+from ...core.jobs.converting.file import as_published, convert_file, plan_layers
 from ...core.jobs.converting.plan import Plan
 from ...core.jobs.converting.request import Request
 from ...core.jobs.converting.results import FileResult, LayerResult
@@ -29,11 +29,12 @@ from .crs import crs_of
 from .snapshot import Snapshot, geometries_of
 
 _FEATURES_AT_ONCE = 2000
+_READ_IN_PART_WHEN_CUT = (".shp", ".gpkg", ".gml", ".fgb")  # by QGIS, without a word
 
 
 def plan_for(layer: Snapshot, request: Request, progress: Progress = SILENT) -> Plan:
     with concerning(layer.name):
-        return plan_layers([layer], request, progress)[0]
+        return plan_layers([layer], request, progress, layer.path.name if layer.path else "")[0]
 
 
 def convert_to_sink(
@@ -47,32 +48,39 @@ def convert_to_sink(
     return FileResult(layer.name, [_pour(layer, plan, make_sink(plan.target), progress)[0]])
 
 
+def inputs_of(layer: Snapshot, request: Request) -> list[Input]:
+    return [*filter(None, [layer.address]), *request.also_read]
+
+
 def convert_to_file(layer: Snapshot, output: Path, request: Request, progress: Progress) -> FileResult:
-    if layer.is_whole_file and layer.path:
-        source = request.source or (layer.crs_text if layer.is_overridden else None)
-        name = layer.name_in_file if layer.path.suffix.lower() == ".gpkg" else None
-        if name or layer.path.suffix.lower() != ".gpkg" or _has_one_layer(layer.path):
-            return convert_file(
-                layer.path, output, replace(request, source=source, assume=layer.crs_text, layer=name), progress
-            )
-    plan = plan_for(layer, request, progress)
-    with staged(output, family(layer.path) if layer.path else (), request.overwrite) as stage:
-        # Always by way of a GeoPackage, which holds anything, so that the core can say what another format loses.
-        direct = output.suffix.lower() == ".gpkg"
-        package = stage.path if direct else stage.folder.parent / "features.gpkg"
-        result = _write_package(layer, plan, package, output.stem, progress.part(0, 1 if direct else 0.5))
-        rewrites = {output.stem: Rewrite.unchanged(plan.target)}
-        warnings = (
-            []
-            if direct
-            else translate([GdalInput(package)], stage.path, rewrites, request.allow_loss, progress.part(0.5, 1))
+    whole_drawing = layer.is_part_of_drawing and output.suffix.lower() == ".dxf"
+    if not (layer.path and (layer.is_whole_file or whole_drawing)):
+        return _convert_features(layer, output, request, progress)
+    source = request.source or (layer.crs_text if layer.is_overridden else None)
+    request = replace(request, source=source, assume=layer.crs_text, layer=layer.name_in_file)
+    result = convert_file(layer.path, output, request, progress)
+    warnings = [*result.file_warnings, *layer.placements.warnings]
+    if whole_drawing:
+        warnings.append(
+            tr("The layer is part of a drawing. The whole drawing is converted, with its text and colours.")
         )
-    return FileResult(layer.name, [result], stage.published, warnings)
+    return replace(result, file_warnings=warnings)
 
 
-def _has_one_layer(path: Path) -> bool:
-    with open_dataset(path) as dataset:
-        return len(dataset.layers) == 1
+def _convert_features(layer: Snapshot, output: Path, request: Request, progress: Progress) -> FileResult:
+    plan, warnings = plan_for(layer, request, progress), []
+    with staged(output, inputs_of(layer, request), request.overwrite, request.output_layer, progress) as stage:
+        if output.suffix.lower() == ".gpkg":
+            name = "layer" if request.output_layer else output.stem
+            result = _write_package(layer, plan, stage.path, name, progress)
+        else:
+            # By way of a GeoPackage, which holds anything, so that the core can say what another format loses.
+            package = stage.scratch / "features.gpkg"
+            result = _write_package(layer, plan, package, "layer", progress.part(0, 0.5))
+            with open_dataset(package) as dataset, file_errors(output):
+                rewrites = {dataset.layers[0].name: Rewrite.unchanged(plan.target)}
+                warnings = write_dataset(dataset, stage.path, rewrites, request.allow_loss, progress.part(0.5, 1))
+    return as_published(FileResult(layer.name, [result], [], warnings), stage, request)
 
 
 def _write_package(layer: Snapshot, plan: Plan, path: Path, name: str, progress: Progress) -> LayerResult:
@@ -108,6 +116,9 @@ def _write_package(layer: Snapshot, plan: Plan, path: Path, name: str, progress:
 
 def _pour(layer: Snapshot, plan: Plan, sink: QgsFeatureSink, progress: Progress) -> tuple[LayerResult, list[int]]:
     """Also returns the numbers, from 1, of the features without a geometry."""
+    if layer.path and layer.suffix in _READ_IN_PART_WHEN_CUT:
+        with open_dataset(layer.path, progress):  # which refuses a damaged file
+            progress.check()
     guard, features, done = plan.guard(), layer.features(), 0
     without_geometry: list[int] = []
     with concerning(layer.name):
@@ -120,11 +131,12 @@ def _pour(layer: Snapshot, plan: Plan, sink: QgsFeatureSink, progress: Progress)
                 if blob:
                     geometry.fromWkb(blob)
                     feature.setGeometry(geometry)
+            layer.placements.move(block, plan.conversion.move)
             if not sink.addFeatures(block, QgsFeatureSink.Flag.FastInsert):
                 raise _refused(sink.lastError())
             without_geometry += [done + 1 + index for index in indices(geometries.ends == geometries.begins)]
             done += len(block)
-    return LayerResult.of(layer.name, done, plan, guard.warnings()), without_geometry
+    return LayerResult.of(layer.name, done, plan, [*guard.warnings(), *layer.placements.warnings]), without_geometry
 
 
 def _refused(cause: str) -> KoreanDatumError:

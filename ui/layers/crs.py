@@ -11,15 +11,19 @@ from qgis.core import (
     QgsCoordinateTransformContext,
     QgsCsException,
     QgsLineString,
+    QgsVectorLayer,
 )
 
 from ...core.errors import KoreanDatumError
+from ...core.files.vectors.layer import read_prj
 from ...core.geodesy.catalogue import CATALOGUE
 from ...core.geodesy.conversions import Conversion
+from ...core.geodesy.definitions import read_system
 from ...core.geodesy.ellipsoids import Pair
 from ...core.geodesy.systems import System
 from ...core.geodesy.wkt_writer import to_wkt
 from ...core.language import tr
+from .origins import file_of
 
 _WORLD_ELLIPSOIDS = ("EPSG:7030", "EPSG:7019", "WGS84", "GRS80")
 
@@ -31,6 +35,16 @@ def crs_of(system: System) -> QgsCoordinateReferenceSystem:
     return (
         QgsCoordinateReferenceSystem(system.id) if system.epsg else QgsCoordinateReferenceSystem.fromWkt(to_wkt(system))
     )
+
+
+def assign_written_crs(layer: QgsVectorLayer) -> None:
+    """QGIS does not look for a drawing's `.prj`."""
+    path = file_of(layer)
+    if path and path.suffix.lower() == ".dxf" and (text := read_prj(path)):
+        try:
+            layer.setCrs(crs_of(read_system(text)))
+        except KoreanDatumError:
+            layer.setCrs(QgsCoordinateReferenceSystem.fromWkt(text))
 
 
 def definition_of(crs: QgsCoordinateReferenceSystem) -> str | None:

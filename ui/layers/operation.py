@@ -5,7 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable
 from pathlib import Path
 
-from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsProject
+from qgis.core import (
+    QgsApplication,
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsMapLayer,
+    QgsProject,
+)
 
 from ...core.errors import KoreanDatumError
 from ...core.files.model_file import model_content
@@ -14,7 +21,7 @@ from ...core.geodesy.catalogue import CATALOGUE
 from ...core.geodesy.conversions import inverted_proj_steps
 from ...core.geodesy.routes import exact_route
 from ...core.jobs.fitting.export import export_model, grid_steps, pipeline
-from ...core.language import tr
+from ...core.language import listing, tr
 from ...core.progress import Progress
 from .crs import crs_of
 
@@ -56,9 +63,38 @@ def prepare_operation(model: Model, folder: Path, progress: Progress) -> Callabl
             "Layers whose CRS is {system} now draw through the model. Their data is unchanged.",
             system=model.source.label,
         )
-        return [done, *notes]
+        hidden = _beyond_grid(project, source, crs_of(model.target)) if model.field else []
+        warning = tr(
+            "These layers reach beyond the grid, and their features there are hidden: {names}. Convert them instead.",
+            names=listing(hidden),
+        )
+        return [done, *([tr("Warning: {message}", message=warning)] if hidden else []), *notes]
 
     return apply
+
+
+def _beyond_grid(
+    project: QgsProject, source: QgsCoordinateReferenceSystem, target: QgsCoordinateReferenceSystem
+) -> list[str]:
+    """The layers that the project's operation has no answer for at a corner of their extent."""
+    forward, back = (QgsCoordinateTransform(*ends, project) for ends in ((source, target), (target, source)))
+
+    def reaches_beyond(layer: QgsMapLayer, transform: QgsCoordinateTransform) -> bool:
+        box = layer.extent()
+        try:
+            for east in (box.xMinimum(), box.xMaximum()):
+                for north in (box.yMinimum(), box.yMaximum()):
+                    transform.transform(east, north)
+        except QgsCsException:
+            return not box.isNull()
+        return False
+
+    # A project in the old system draws the new layers through the same grid, backwards.
+    affected = [(source, forward), *([(target, back)] if project.crs() == source else [])]
+    layers = project.mapLayers().values()
+    return sorted(
+        layer.name() for crs, way in affected for layer in layers if layer.crs() == crs and reaches_beyond(layer, way)
+    )
 
 
 def grid_folder(project: QgsProject) -> Path:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -14,15 +13,24 @@ from qgis.core import (
     QgsGeometry,
     QgsMemoryProviderUtils,
     QgsPointXY,
+    QgsProject,
+    QgsProviderRegistry,
     QgsVectorLayer,
     QgsWkbTypes,
 )
 from qgis.PyQt.QtCore import QMetaType, QVariant
+from qgis.PyQt.QtXml import QDomDocument
 
+from ...core.errors import KoreanDatumError
+from ...core.files.addresses import Address
+from ...core.files.suffixes import LAYERS
 from ...core.files.vectors.features import Features
 from ...core.geodesy.systems import System
-from .crs import crs_of
-from .styles import apply_style
+from ...core.jobs.converting.results import FileResult
+from ...core.language import tr
+from .crs import assign_written_crs, crs_of
+from .loaded import loaded_from
+from .styles import apply_style, copy_style
 
 _KINDS = {
     "Point": (QgsWkbTypes.Type.Point, QgsGeometry.fromPointXY),
@@ -70,9 +78,37 @@ def styled_layer(features: Features) -> QgsVectorLayer:
     return layer
 
 
-def written_layers(paths: list[Path]) -> list[QgsVectorLayer]:
-    layers = (QgsVectorLayer(str(path), path.stem, "ogr") for path in paths)
-    return [layer for layer in layers if layer.isValid()]
+def written_places(result: FileResult) -> list[Address]:
+    return [Address(path, result.output_layer) for path in result.outputs if path.suffix.lower() in LAYERS]
+
+
+def names_by_uri(place: Address) -> dict[str, str]:
+    """QGIS draws one kind of geometry in a layer, so a drawing or a mixed layer makes several."""
+    name, ogr = place.layer or place.path.stem, QgsProviderRegistry.instance().providerMetadata("ogr")
+    found = ogr.querySublayers(place.uri, Qgis.SublayerQueryFlag.ResolveGeometryType)
+    found = [each for each in found if each.wkbType() != QgsWkbTypes.Type.NoGeometry]
+    if len(found) < 2:
+        return {place.uri: name}
+    return {each.uri(): f"{name} ({QgsWkbTypes.displayString(each.wkbType())})" for each in found}
+
+
+def dress_converted(layer: QgsVectorLayer, style: QDomDocument | None) -> None:
+    assign_written_crs(layer)
+    if style:
+        copy_style(style, layer)
+
+
+def add_written(result: FileResult, style: QDomDocument | None = None) -> None:
+    """Add the outputs to the project, but for those that are in it already and have been read again."""
+    for place in (place for place in written_places(result) if not loaded_from(place)):
+        for uri, name in names_by_uri(place).items():
+            options = QgsVectorLayer.LayerOptions()
+            options.skipCrsValidation = True  # or QGIS would ask for a drawing's system before it is set
+            layer = QgsVectorLayer(uri, name, "ogr", options)
+            if not layer.isValid():
+                raise KoreanDatumError(tr("{path}: It is written, but QGIS cannot open it.", path=uri))
+            dress_converted(layer, style)
+            QgsProject.instance().addMapLayer(layer)
 
 
 def _points(coordinates: Any) -> Any:

@@ -7,6 +7,7 @@ import math
 from qgis.core import (
     QgsArrowSymbolLayer,
     QgsCategorizedSymbolRenderer,
+    QgsFields,
     QgsFillSymbol,
     QgsGradientColorRamp,
     QgsGraduatedSymbolRenderer,
@@ -26,18 +27,27 @@ from ...core.language import tr
 
 COLOURS = {"used": "#1d6fd0", "unused": "#8a8a8a", "flagged": "#e02d1f"}
 _STYLE = QgsMapLayer.StyleCategory
-# Not the fields' settings or the custom properties, which may tie a layer to its own source.
-_LOOKS = _STYLE.Symbology | _STYLE.Symbology3D | _STYLE.Labeling | _STYLE.Diagrams | _STYLE.Rendering | _STYLE.MapTips
+# Not the custom properties, which may tie a layer to its own source.
+_LOOKS = _STYLE.Symbology | _STYLE.Symbology3D | _STYLE.Labeling | _STYLE.Diagrams | _STYLE.Rendering
+_FORMS = _STYLE.Fields | _STYLE.Forms | _STYLE.AttributeTable | _STYLE.Actions | _STYLE.MapTips
 
 
 def style_of(layer: QgsVectorLayer) -> QDomDocument:
     document = QDomDocument()
-    layer.exportNamedStyle(document, QgsReadWriteContext(), _LOOKS)
+    layer.exportNamedStyle(document, QgsReadWriteContext(), _LOOKS | _FORMS)
+    root = document.documentElement()
+    root.removeChild(root.firstChildElement("expressionfields"))  # in the copy they are real fields
     return document
 
 
 def copy_style(style: QDomDocument, layer: QgsVectorLayer) -> None:
-    layer.importNamedStyle(style, _LOOKS)
+    if not layer.importNamedStyle(style, _LOOKS | _FORMS)[0]:  # it is for another kind of geometry
+        layer.importNamedStyle(style, _FORMS)
+
+
+def has_field_settings(fields: QgsFields) -> bool:
+    plain = ("", "TextEdit", "Range", "DateTime", "CheckBox")
+    return any(field.alias() or field.editorWidgetSetup().type() not in plain for field in fields)
 
 
 def apply_style(layer: QgsVectorLayer, style: str) -> None:

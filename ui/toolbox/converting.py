@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
     QgsProcessing,
     QgsProcessingOutputFile,
+    QgsProcessingOutputMultipleLayers,
     QgsProcessingOutputNumber,
     QgsProcessingParameterFile,
     QgsProcessingParameterFolderDestination,
@@ -15,6 +18,7 @@ from qgis.core import (
 )
 
 from ...core.errors import KoreanDatumError
+from ...core.files.addresses import Address
 from ...core.files.suffixes import BATCH_FORMATS, GDAL_DRIVERS, TABLE_OUTPUTS
 from ...core.language import deferred, tr
 from ..assets import each_of, table_files
@@ -44,24 +48,38 @@ class ConvertLayer(Algorithm):
         parameters.add_transformation(self, tr("Source (blank: detected)"))
         parameters.add_loss(self)
         self.add_overwrite()
+        parameters.add_output_layer(self)
         self.add_sink("OUTPUT", tr("Converted"), optional=False)
+        self.addOutput(QgsProcessingOutputMultipleLayers("LAYERS", tr("Every layer written")))
 
     def work(self, run: Run) -> dict[str, Any]:
         from ..layers.converting import convert_to_file, convert_to_sink
-        from ..layers.styles import copy_style
+        from ..layers.results import dress_converted, written_places
+        from ..layers.styles import has_field_settings
         from .options import request_of
 
-        layer, request = run.layers["INPUT"], request_of(run)
-        if output := run.layer_file("OUTPUT"):
-            result = convert_to_file(layer, output, request, run.progress)
+        layer, request = run.layers["INPUT"], replace(request_of(run), also_read=run.read)
+        if output := run.layer_output("OUTPUT"):
+            request = replace(request, output_layer=output.layer or run.text("OUTPUT_LAYER"))
+            result = convert_to_file(layer, output.path, request, run.progress)
+            run.announce("OUTPUT", written_places(result))
         else:
             result = convert_to_sink(
                 layer, request, lambda system: run.sink("OUTPUT", layer.fields, layer.wkb_type, system), run.progress
             )
         run.tell(result.lines, result.warnings)
-        style = run.styles["INPUT"]
-        run.on_load("OUTPUT", lambda converted: copy_style(style, converted))
-        return run.results
+        self._dress = partial(dress_converted, style=run.styles["INPUT"])
+        loads = run.on_load("OUTPUT", self._dress)
+        self._unloaded = None if loads or output else run.results["OUTPUT"]
+        if output and not loads and has_field_settings(layer.fields):
+            text = tr("Aliases, value maps and forms are part of the style, which only a result that is opened gets.")
+            run.tell(warnings=[text])
+        return {**run.results, "LAYERS": [place.uri for place in written_places(result)] or [run.results["OUTPUT"]]}
+
+    def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
+        if self._unloaded and (layer := context.getMapLayer(self._unloaded)):  # a script gets this very layer
+            self._dress(layer)
+        return {}
 
 
 class ConvertTable(Algorithm):
@@ -81,13 +99,17 @@ class ConvertTable(Algorithm):
         self.add_text("HEIGHT_COLUMN", tr("Column of ellipsoidal heights"), advanced=True)
         parameters.add_loss(self)
         self.add_overwrite()
+        parameters.add_output_layer(self)
         self.add_destination("OUTPUT", tr("Converted"), each_of([*TABLE_OUTPUTS, *GDAL_DRIVERS]), optional=False)
 
     def work(self, run: Run) -> dict[str, Any]:
         from ...core.jobs.converting.file import convert_file
         from .options import request_of
 
-        result = convert_file(run.path("INPUT") or Path(), run.file("OUTPUT"), request_of(run), run.progress)
+        request = replace(request_of(run), also_read=run.read, output_layer=run.text("OUTPUT_LAYER"))
+        result = convert_file(run.path("INPUT") or Path(), run.file("OUTPUT"), request, run.progress)
+        if result.output_layer:
+            run.results["OUTPUT"] = Address(result.outputs[0], result.output_layer).uri
         run.tell(result.lines, result.warnings)
         return run.results
 
@@ -122,8 +144,6 @@ class BatchConvert(Algorithm):
         self.addOutput(QgsProcessingOutputFile("LOG", tr("Log")))
 
     def work(self, run: Run) -> dict[str, Any]:
-        from dataclasses import replace
-
         from ...core.jobs.converting.batch import Batch, run_batch
         from ...core.jobs.converting.batch_log import CONVERTED, FAILED
         from .options import request_of
@@ -135,7 +155,9 @@ class BatchConvert(Algorithm):
             run.choice("FORMAT", BATCH_FORMATS) or None,
             run.flag("DRY_RUN"),
         )
-        result = run_batch(batch, replace(request_of(run), assume=run.system("ASSUME")), run.progress)
+        request = replace(request_of(run), assume=run.system("ASSUME"), also_read=run.read)
+        result = run_batch(batch, request, run.progress)
+        run.tell(warnings=result.warnings)
         for entry in result.entries:
             run.tell(*(([], [entry.line]) if entry.status == FAILED else ([entry.line], [])))
         if result.counts[FAILED] or result.cancelled:

@@ -5,13 +5,14 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsProcessingAlgorithm, QgsProcessingOutputString
+from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsProcessingOutputString
 
 from ...core.errors import KoreanDatumError
 from ...core.files.suffixes import EXPORT_TITLES
 from ...core.fitting.methods import METHODS, PARAMETER_ORDER
 from ...core.language import deferred, tr
 from ..assets import each_of
+from ..layers.loaded import ProjectWatch, project_closed
 from . import parameters
 from .algorithm import Algorithm
 
@@ -113,6 +114,10 @@ class SetProjectOperation(Algorithm):
     def define(self) -> None:
         parameters.add_model(self, optional=False)
 
+    def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
+        self._project = ProjectWatch()
+        return super().prepareAlgorithm(parameters, context, feedback)
+
     def work(self, run: Run) -> dict[str, Any]:
         from ...core.files.model_file import load_model
         from ..layers.operation import grid_folder, prepare_operation
@@ -125,6 +130,9 @@ class SetProjectOperation(Algorithm):
         return {}
 
     def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
+        self._project.stop()
+        if self._project.closed:
+            raise QgsProcessingException(str(project_closed()))
         for line in self._apply(context.project()):  # in the main thread
             feedback.pushInfo(line)
         return {}

@@ -40,6 +40,10 @@ def add_loss(algorithm: Algorithm) -> None:
     algorithm.add_flag("ALLOW_LOSS", tr("Write even if the format cannot hold everything"), advanced=True)
 
 
+def add_output_layer(algorithm: Algorithm) -> None:
+    algorithm.add_text("OUTPUT_LAYER", tr("Layer to add to a GeoPackage"))
+
+
 def add_columns(algorithm: Algorithm) -> None:
     algorithm.add_text("EAST_COLUMN", tr("East or longitude column"))
     algorithm.add_text("NORTH_COLUMN", tr("North or latitude column"))

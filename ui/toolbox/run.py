@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, ClassVar
 
 from qgis.core import (
     QgsFeatureRequest,
+    QgsProcessingContext,
     QgsProcessingFeatureSource,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingLayerPostProcessorInterface,
@@ -19,6 +19,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QVariant
 
 from ...core.errors import KoreanDatumError
+from ...core.files.addresses import Address, provider_of
 from ...core.files.model_file import load_model
 from ...core.files.outputs import family, staged
 from ...core.files.vectors.features import Features, write_features
@@ -27,9 +28,10 @@ from ...core.geodesy.systems import System
 from ...core.language import split_names, tr, without_flags
 from ...core.progress import Progress
 from ..layers.crs import crs_of, definition_of
-from ..layers.results import fields_of, qgis_features, wkb_type_of
+from ..layers.results import fields_of, names_by_uri, qgis_features, wkb_type_of
 from ..layers.snapshot import Snapshot
 from ..layers.styles import apply_style, style_of
+from .destinations import check_table, written_by_core
 
 
 def take_snapshots(algorithm: Any, parameters: dict[str, Any], context: Any) -> dict[str, tuple[Snapshot, Any]]:
@@ -90,6 +92,7 @@ class Run:
         self.styles = {name: style for name, (_, style) in snapshots.items()}
         self.progress = Progress(lambda fraction: feedback.setProgress(100 * fraction), feedback.isCanceled)
         self.results: dict[str, Any] = {}
+        self._to_load: dict[str, list[str]] = {}
 
     def given(self, name: str) -> bool:
         return not _is_blank(self.parameters.get(name))
@@ -135,14 +138,15 @@ class Run:
         return name or chosen
 
     @property
-    def inputs(self) -> list[Path]:
+    def read(self) -> tuple[Address, ...]:
+        """The files, and the layers in files, that this run reads."""
         files = [self.path(each.name()) for each in self.algorithm.parameterDefinitions() if each.type() == "file"]
-        return [
-            member
-            for path in [*files, *(layer.path for layer in self.layers.values())]
-            if path
-            for member in family(path)
-        ]
+        layers = [layer.address for layer in self.layers.values()]
+        return (*(Address(path) for path in files if path), *filter(None, layers))
+
+    @property
+    def inputs(self) -> list[Path]:
+        return [member for address in self.read for member in family(address.path)]
 
     def file(self, name: str) -> Path | None:
         """Where a file output goes, if it is wanted."""
@@ -151,23 +155,38 @@ class Run:
         self.results[name] = self.algorithm.parameterAsFileOutput(self.parameters, name, self.context)
         return Path(self.results[name])
 
-    def layer_file(self, name: str) -> Path | None:
-        """Where a layer output goes, if that is a file of its own rather than memory or a database."""
+    def layer_output(self, name: str) -> Address | None:
+        """Where a layer output goes, if that is a file or a layer in one rather than memory or a database."""
         destination = self._destination(name)
-        if not destination or destination == "TEMPORARY_OUTPUT" or re.match(r"\w{2,}:", destination):
+        value: Any = self.parameters.get(name)
+        defined = isinstance(value, QgsProcessingOutputLayerDefinition)
+        if defined and value.useRemapping():
+            raise KoreanDatumError(tr("The result cannot be appended to a layer. Write it as a layer of its own."))
+        address = written_by_core(destination)
+        if address is None:
             return None
-        self.results[name] = self.algorithm.parameterAsOutputLayer(self.parameters, name, self.context)
-        return Path(self.results[name])
+        if not provider_of(destination) and "|" not in destination:  # Processing may add the extension
+            address = Address(Path(self.algorithm.parameterAsOutputLayer({name: destination}, name, self.context)))
+        if address.layer is None and address.path.suffix.lower() == ".gpkg" and defined:
+            address = Address(address.path, value.createOptions.get("layerName") or None)
+        if address.uri in self.results.values():
+            raise KoreanDatumError(tr("Two outputs have one name. Give each its own."))
+        return address
+
+    def announce(self, name: str, places: Sequence[Address]) -> None:
+        """What was written for a layer output: the first is its value, and all are loaded if that is wanted."""
+        self.results[name], self._to_load[name] = places[0].uri, []
+        value = self.parameters.get(name)
+        if not isinstance(value, QgsProcessingOutputLayerDefinition) or not value.destinationProject:
+            return
+        for uri, title in (pair for place in places for pair in names_by_uri(place).items()):
+            details = QgsProcessingContext.LayerDetails(value.destinationName or title, value.destinationProject, name)
+            self.context.addLayerToLoadOnCompletion(uri, details)
+            self._to_load[name].append(uri)
 
     def sink(self, name: str, fields: Any, wkb_type: Any, system: System) -> Any:
-        destination = self._destination(name).replace("\\", "/")
-        for layer in self.layers.values():
-            if (
-                layer.path
-                and layer.path.as_posix() in destination
-                and f'"{layer.name_in_file or layer.path.stem}"' in destination
-            ):
-                raise KoreanDatumError(tr("{path}: This would replace an input. Choose another name.", path=layer.path))
+        destination = self._destination(name)
+        check_table(destination, list(self.layers.values()), self.flag("OVERWRITE"))
         parameters = {name: "TEMPORARY_OUTPUT", **self.parameters} if destination else {name: "TEMPORARY_OUTPUT"}
         sink, self.results[name] = self.algorithm.parameterAsSink(
             parameters, name, self.context, fields, wkb_type, crs_of(system)
@@ -181,9 +200,10 @@ class Run:
         if not self.given(name):
             return
         features = make()
-        if output := self.layer_file(name):
-            with staged(output, self.inputs, self.flag("OVERWRITE")) as stage:
+        if output := self.layer_output(name):
+            with staged(output.path, self.read, self.flag("OVERWRITE"), output.layer) as stage:
                 self.tell(warnings=write_features(features, stage.path))
+            self.announce(name, [Address(path, output.layer) for path in stage.published])
         else:
             self.sink(name, fields_of(features), wkb_type_of(features), features.system).addFeatures(
                 list(qgis_features(features))
@@ -195,9 +215,14 @@ class Run:
 
         self.on_load(name, dress)
 
-    def on_load(self, name: str, dress: Callable[[QgsVectorLayer], object]) -> None:
-        if self.context.willLoadLayerOnCompletion(self.results[name]):
-            self.context.layerToLoadOnCompletionDetails(self.results[name]).setPostProcessor(_Styler(dress))
+    def on_load(self, name: str, dress: Callable[[QgsVectorLayer], object]) -> bool:
+        """Returns whether the output is going to be loaded."""
+        uris = [
+            uri for uri in self._to_load.get(name, [self.results[name]]) if self.context.willLoadLayerOnCompletion(uri)
+        ]
+        for uri in uris:
+            self.context.layerToLoadOnCompletionDetails(uri).setPostProcessor(_Styler(dress))
+        return bool(uris)
 
     def tell(self, lines: Sequence[str] = (), warnings: Sequence[str] = ()) -> None:
         for line in lines:

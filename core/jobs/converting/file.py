@@ -20,6 +20,7 @@ from ...files.vectors.routes import write_dataset
 from ...geodesy.systems import System
 from ...language import length_text, listing, tr
 from ...progress import SILENT, Progress
+from ..identifying.clues import layer_clues
 from .plan import Plan, make_plan
 from .request import Request
 from .results import FileResult, LayerResult
@@ -45,9 +46,11 @@ def check_destination(path: Path, output: Path, request: Request) -> list[str]:
 def plan_layers(
     layers: Sequence[Layer], request: Request, progress: Progress = SILENT, file_name: str = ""
 ) -> list[Plan]:
+    clues = {id(layer): layer_clues(layer, file_name) for layer in layers}
+
     def plan(layer: Layer, zone: System | None = None) -> Plan:
         with concerning(layer.name if len(layers) > 1 else ""):
-            made = make_plan(request, layer.crs_text, layer.sample, progress, zone)
+            made = make_plan(request, layer.crs_text, layer.sample, progress, zone, clues=clues[id(layer)])
         made.warnings += [*(() if request.source else layer.crs_notes), *layer.text_notes]
         return made
 

@@ -89,6 +89,7 @@ def test_a_cancelled_batch_goes_on_where_it_stopped(tmp_path):
 def test_the_real_layers(command, samples, tmp_path):
     result = command("convert", samples / "layers", "-o", tmp_path, status=1)
     failed = {Path(each["input"]).stem: each["message"] for each in result.files if each["status"] == "failed"}
-    assert result.counts == {"converted": 10, "failed": 2}
-    assert "EPSG:5179" in failed["TL_SCCO_SIG"]
+    assert result.counts == {"converted": 11, "failed": 1}
+    without_prj = next(each for each in result.files if Path(each["input"]).stem == "TL_SCCO_SIG")
+    assert without_prj["source"] == "EPSG:5179"
     assert "--from" in failed["7111_7114"]

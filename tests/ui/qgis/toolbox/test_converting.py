@@ -141,11 +141,11 @@ def test_one_layer_of_a_geopackage(run, tmp_path):
 def test_qgis_does_the_leg_to_and_from_a_system_outside_the_catalogue(run, tmp_path):
     source = write_shapefile(tmp_path / "a.shp", [[SQUARE]], prj=UNNAMED_DATUM)
     web = QgsVectorLayer(
-        run("convertlayer", INPUT=source, TARGET_CRS="EPSG:3857", OUTPUT=tmp_path / "web.shp")["OUTPUT"]
+        run("convertlayer", INPUT=source, TARGET_CRS="EPSG:3395", OUTPUT=tmp_path / "web.shp")["OUTPUT"]
     )
-    assert web.crs().authid() == "EPSG:3857"
+    assert web.crs().authid() == "EPSG:3395"
     assert (
-        gap(points_of(web).T, Transformer.from_crs(5174, 3857, always_xy=True).transform(*np.transpose(SQUARE))) < 0.001
+        gap(points_of(web).T, Transformer.from_crs(5174, 3395, always_xy=True).transform(*np.transpose(SQUARE))) < 0.001
     )
     assert (
         gap(
