@@ -14,7 +14,7 @@ from ...core.arrays import indices
 from ...core.errors import KoreanDatumError, concerning
 from ...core.files.gdal_access import gdal_session
 from ...core.files.names import free_name
-from ...core.files.outputs import Input, file_errors, staged
+from ...core.files.outputs import Input, staged
 from ...core.files.vectors.formats import open_dataset
 from ...core.files.vectors.layer import Rewrite
 from ...core.files.vectors.routes import write_dataset
@@ -76,11 +76,20 @@ def _convert_features(layer: Snapshot, output: Path, request: Request, progress:
         else:
             # By way of a GeoPackage, which holds anything, so that the core can say what another format loses.
             package = stage.scratch / "features.gpkg"
-            result = _write_package(layer, plan, package, "layer", progress.part(0, 0.5))
-            with open_dataset(package) as dataset, file_errors(output):
-                rewrites = {dataset.layers[0].name: Rewrite.unchanged(plan.target)}
-                warnings = write_dataset(dataset, stage.path, rewrites, request.allow_loss, progress.part(0.5, 1))
+            result = _write_package(layer, plan, package, output.stem, progress.part(0, 0.5))
+            # A drawing's fields are GDAL's own, and as from its file their loss is only named.
+            allow_loss = request.allow_loss or layer.suffix == ".dxf"
+            warnings = _change_format(package, stage.path, plan.target, allow_loss, progress.part(0.5, 1))
     return as_published(FileResult(layer.name, [result], [], warnings), stage, request)
+
+
+def _change_format(package: Path, output: Path, system: System, allow_loss: bool, progress: Progress) -> list[str]:
+    try:
+        with open_dataset(package) as dataset:
+            rewrites = {dataset.layers[0].name: Rewrite.unchanged(system)}
+            return write_dataset(dataset, output, rewrites, allow_loss, progress)
+    except KoreanDatumError as error:  # the user knows nothing of that file
+        raise type(error)(str(error).removeprefix(f"{package}: ")) from None
 
 
 def _write_package(layer: Snapshot, plan: Plan, path: Path, name: str, progress: Progress) -> LayerResult:

@@ -91,6 +91,7 @@ def _release(places: Sequence[Address]) -> list[_Released]:
         layer.exportNamedStyle(style, QgsReadWriteContext())
         provider = layer.providerType()
         released.append(_Released(layer.id(), layer.source(), provider, layer.geometryType(), layer.crs(), style))
+        layer.reload()  # which closes the idle connections that QGIS keeps for reading
         layer.setDataSource("", layer.name(), provider, QgsDataProvider.ProviderOptions())
     return released
 
