@@ -33,6 +33,8 @@ def connected(path: Path) -> Iterator[sqlite3.Connection]:
     """Not read-only even to read: only then does SQLite undo a killed write, and remove its log on closing."""
     try:
         with closing(sqlite3.connect(path, timeout=_WAIT, isolation_level=None)) as database:
+            # GDAL copies a .prj's CP949 name in as it is.
+            database.text_factory = lambda text: text.decode("utf-8", "replace")
             yield database
     except sqlite3.Error as error:
         raise KoreanDatumError(_explained(str(error))) from None

@@ -83,6 +83,12 @@ def test_a_system_row_that_others_use_is_left_alone(command, two, tmp_path):
     validate(two)  # which compares each geometry's system with its table's
 
 
+def test_a_package_with_cp949_in_a_systems_name(command, two):
+    sql(two, "UPDATE gpkg_spatial_ref_sys SET srs_name = CAST(X'c1dfbace' AS TEXT) WHERE srs_id = 5174")
+    command("convert", SAMPLES / "parcels.shp", "-o", two, "--output-layer", "new")
+    assert sql(two, "SELECT hex(srs_name) FROM gpkg_spatial_ref_sys WHERE srs_id = 5174") == [("C1DFBACE",)]
+
+
 def test_value_lists_come_along_and_other_tables_are_named(command, two, tmp_path):
     from osgeo import gdal, ogr
 
