@@ -89,14 +89,14 @@ def measured_distances(control: ControlSet, baselines: Sequence[Baseline]) -> Su
     def column(attribute: str) -> np.ndarray:
         return np.array([getattr(line, attribute) for line in baselines])
 
-    own = np.isfinite(column("first_height") + column("second_height"))
+    has_heights = np.isfinite(column("first_height") + column("second_height"))
     heights = control.column("target_height")
     slope = column("kind") == "slope"
     with np.errstate(invalid="ignore"):
         reduced = slope_to_surface(
             column("length"),
-            np.where(own, column("first_height"), heights[first]),
-            np.where(own, column("second_height"), heights[second]),
+            np.where(has_heights, column("first_height"), heights[first]),
+            np.where(has_heights, column("second_height"), heights[second]),
             RADIUS,
         )
         lengths = np.where(slope, reduced, column("length"))
@@ -110,7 +110,7 @@ def measured_distances(control: ControlSet, baselines: Sequence[Baseline]) -> Su
             )
         )
     sigmas = np.where(column("sigma") > 0, column("sigma"), _gnss_sigma(lengths))
-    on_grid, at_sea_level = column("kind") == "grid", slope & own & column("orthometric").astype(bool)
+    on_grid, at_sea_level = column("kind") == "grid", slope & has_heights & column("orthometric").astype(bool)
     return SurfaceDistances(Distances(first, second, lengths, sigmas), ~on_grid & ~at_sea_level, on_grid)
 
 

@@ -2,29 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..errors import KoreanDatumError
 from ..fitting.control import USED, ControlSet
+from ..fitting.coverage import COVERAGE
+from ..fitting.distributions import chi_square_quantile, normal_quantile
 from ..geodesy.planar import lengths
 from ..language import listing, tr
 from ..progress import SILENT, Progress
-from .baselines import RADIUS, Baseline, derived_distances, measured_distances
+from .baselines import Baseline, derived_distances, measured_distances
 from .placing import approximate_positions, lay_on
+from .scale import Geoid, Scale, choose_geoid, fixed_scale, free_scale
 from .trilateration import Distances, Trilateration, check_connected, check_rigid, trilaterate
 
 MOST_POINTS = 2000
+ASSUMED_WORLD_SIGMA = 0.01  # metres in each axis, for a point without a sigma
 _SMALLEST_OUTLIER = 0.10  # metres
+_FALSE_ALARM = 0.01  # of each test on a sound network, whatever its size
+_LEAST_REDUNDANCY = 0.01  # below it, a blunder of 40 sigmas would pass
 
 
 @dataclass(frozen=True)
 class NetworkOptions:
     baselines: Sequence[Baseline] = ()  # none: the distances between the points' world coordinates
     fixed: Sequence[str] = ()
-    geoid_height: float | None = None  # None: estimated from the network's scale
+    geoid_height: float | None = None  # None: that of EGM96
     outlier_limit: float | None = None  # metres; None: three times the median correction
 
 
@@ -39,8 +45,8 @@ class Network:
     fixed: np.ndarray
     outliers: np.ndarray
     outlier_limit: float
-    geoid_height: float | None  # None where the distances need no such term
-    geoid_sigma: float | None  # None where it was given
+    geoid: Geoid | None  # None where the distances need no such term
+    scale: Scale | None  # None where nothing is to spare for testing it
     variance_factor: float | None  # None where the distances are derived, or none is to spare
     measured: bool
 
@@ -51,7 +57,16 @@ class Network:
 
     @property
     def covariances(self) -> np.ndarray:
-        return self.result.cofactors * (1.0 if self.variance_factor is None else self.variance_factor)
+        if self.measured:
+            return self.result.cofactors * (1.0 if self.variance_factor is None else self.variance_factor)
+        # Derived distances are no separate observations: however many, they only copy the world coordinates.
+        sigmas = np.nan_to_num(self.control.column("sigma"), nan=ASSUMED_WORLD_SIGMA)
+        return (sigmas**2 * ~self.fixed)[:, None, None] * np.eye(2)
+
+    @property
+    def radii(self) -> np.ndarray:
+        """The semi-major axis of each point's 95 % ellipse: √(-2 ln 0.05) standard ones."""
+        return self.ellipses[:, 0] * np.sqrt(-2 * np.log(1 - COVERAGE))
 
     @property
     def ellipses(self) -> np.ndarray:
@@ -62,9 +77,30 @@ class Network:
 
     @property
     def standardised(self) -> np.ndarray:
-        """Distance residuals over their stated sigmas; NaN where nothing checks a distance."""
+        """Distance residuals over their stated sigmas, Baarda's w (1968); NaN where nothing checks a distance."""
         redundancy = np.where(self.result.redundancy > 1e-6, self.result.redundancy, np.nan)
         return self.result.residuals / (self.distances.sigmas * np.sqrt(redundancy))
+
+    @property
+    def misfits(self) -> np.ndarray:
+        """Distances that fail the w-test, whose false alarms are shared out among them all (Bonferroni)."""
+        limit = normal_quantile(1 - _FALSE_ALARM / 2 / len(self.distances.lengths))
+        return np.nan_to_num(np.abs(self.standardised)) > limit
+
+    @property
+    def exceeds_sigmas(self) -> bool:
+        """The global test: vᵀ W v against χ²."""
+        freedom = float(self.result.redundancy.sum())
+        factor = self.variance_factor
+        return factor is not None and factor * freedom > chi_square_quantile(1 - _FALSE_ALARM, freedom)
+
+    @property
+    def unchecked(self) -> np.ndarray:
+        return self.result.redundancy < _LEAST_REDUNDANCY
+
+    def line_names(self, rows: np.ndarray) -> list[str]:
+        names = self.control.column("name")
+        return [f"{names[self.distances.first[row]]}-{names[self.distances.second[row]]}" for row in rows]
 
     def apply_to(self, control: ControlSet) -> ControlSet:
         """The same points with their adjusted coordinates as the source."""
@@ -80,40 +116,29 @@ def adjust_network(control: ControlSet, options: NetworkOptions, progress: Progr
     """Adjusts the used points; check points stay independent of it."""
     left_out = {point.name for point in control.points if point.role != USED}
     control = control.only(control.column("role") == USED)
-    here, fixed, names = control.registered_here, control.named(options.fixed), control.column("name").tolist()
-    _check(control, here, fixed)
-    registered = np.where(here[:, None], control.column("source") * control.source.unit, np.nan)
+    in_source, fixed, names = control.in_source_system, control.named(options.fixed), control.column("name").tolist()
+    _check(control, in_source, fixed)
+    registered = np.where(in_source[:, None], control.column("source") * control.source.unit, np.nan)
     baselines = [line for line in options.baselines if not {line.first, line.second} & left_out]
     surface = measured_distances(control, baselines) if options.baselines else derived_distances(control)
     check_connected(surface.distances, names)
     positions = approximate_positions(control, surface.distances)
     check_rigid(positions, surface.distances, fixed, names)
 
-    def in_grid(geoid_height: float) -> Distances:
-        return surface.in_grid(control.source, positions[:, 0], geoid_height)
-
-    needs_geoid = bool(surface.on_ellipsoid.any())
-    estimate = needs_geoid and options.geoid_height is None
-    geoid_height, geoid_sigma = options.geoid_height or 0.0, None
+    geoid = choose_geoid(control, options.geoid_height) if surface.on_ellipsoid.any() else None
+    distances = surface.in_grid(control.source, positions[:, 0], geoid.height if geoid else 0.0)
     progress.reach(0.2)
     if fixed.sum() > 1:
-        start = np.where(fixed[:, None], registered, positions)
-        if estimate:
-            geoid_height, geoid_sigma = _geoid_from_fixed(start, in_grid, fixed)
-        distances = in_grid(geoid_height)
-        result = trilaterate(start, distances, fixed, here)
-        in_line, limit = _in_line(result.positions - registered, here & ~fixed, options.outlier_limit)
+        result = trilaterate(np.where(fixed[:, None], registered, positions), distances, fixed, in_source)
+        in_line, limit = _in_line(result.positions - registered, in_source & ~fixed, options.outlier_limit)
         in_line |= fixed
+        scale = fixed_scale(result.positions, distances, fixed)
     else:
-        shape = trilaterate(positions, in_grid(geoid_height), np.zeros_like(fixed), here).positions
+        shape = trilaterate(positions, distances, np.zeros_like(fixed), in_source).positions
         progress.reach(0.6)
-        in_line, limit = _choose_datum(shape, registered, here, options.outlier_limit, estimate)
-        positions, scale = lay_on(shape, registered, in_line, scaled=estimate, about=fixed)
-        if estimate:
-            geoid_height = (scale - 1) * RADIUS
-            geoid_sigma = _scale_sigma(positions[in_line], registered[in_line]) * RADIUS
-        distances = in_grid(geoid_height)
-        result = trilaterate(positions, distances, fixed, in_line)
+        in_line, limit = _choose_datum(shape, registered, in_source, options.outlier_limit)
+        result = trilaterate(lay_on(shape, registered, in_line, about=fixed)[0], distances, fixed, in_line)
+        scale = free_scale(result.positions[in_line], registered[in_line])
     freedom = result.redundancy.sum()
     checked = options.baselines and freedom > 0.5
     return Network(
@@ -122,21 +147,21 @@ def adjust_network(control: ControlSet, options: NetworkOptions, progress: Progr
         distances=distances,
         corrections=result.positions - registered,
         fixed=fixed,
-        outliers=here & ~in_line,
+        outliers=in_source & ~in_line,
         outlier_limit=limit,
-        geoid_height=geoid_height if needs_geoid else None,
-        geoid_sigma=geoid_sigma,
+        geoid=geoid,
+        scale=scale,
         variance_factor=float(((result.residuals / distances.sigmas) ** 2).sum() / freedom) if checked else None,
         measured=bool(options.baselines),
     )
 
 
-def _check(control: ControlSet, here: np.ndarray, fixed: np.ndarray) -> None:
-    if control.source.is_geographic:
+def _check(control: ControlSet, in_source: np.ndarray, fixed: np.ndarray) -> None:
+    if not control.source.is_true_to_scale:
         raise KoreanDatumError(
             tr("A network is adjusted in a plane. Give the source as plane coordinates, not degrees.")
         )
-    if not 3 <= len(control) <= MOST_POINTS or len(np.unique(control.column("source")[here], axis=0)) < 2:
+    if not 3 <= len(control) <= MOST_POINTS or len(np.unique(control.column("source")[in_source], axis=0)) < 2:
         raise KoreanDatumError(
             tr(
                 "A network needs from 3 to {most:,} points, two or more of them registered at different places in the "
@@ -145,11 +170,11 @@ def _check(control: ControlSet, here: np.ndarray, fixed: np.ndarray) -> None:
                 count=len(control),
             )
         )
-    if (fixed & ~here).any():
+    if (fixed & ~in_source).any():
         raise KoreanDatumError(
             tr(
                 "{names} cannot be fixed without coordinates in the source system. Fix other points.",
-                names=listing(control.names(fixed & ~here)),
+                names=listing(control.names(fixed & ~in_source)),
             )
         )
 
@@ -163,40 +188,16 @@ def _in_line(corrections: np.ndarray, judged: np.ndarray, limit: float | None) -
 
 
 def _choose_datum(
-    shape: np.ndarray, registered: np.ndarray, here: np.ndarray, limit: float | None, scaled: bool
+    shape: np.ndarray, registered: np.ndarray, in_source: np.ndarray, limit: float | None
 ) -> tuple[np.ndarray, float]:
     """The points whose registered values agree with the shape, found by laying it on ever better sets."""
-    datum = here
+    datum = in_source
     # The automatic limit goes first: it adapts, so one gross value cannot put every point over it.
     for wanted in [None] * 8 + [limit] * 8:
-        corrections = lay_on(shape, registered, datum, scaled=scaled)[0] - registered
-        datum, used_limit = _in_line(corrections, here, wanted)
+        corrections = lay_on(shape, registered, datum)[0] - registered
+        datum, used_limit = _in_line(corrections, in_source, wanted)
         if datum.sum() < 2:
             raise KoreanDatumError(
                 tr("Fewer than two registered points agree within {limit:g} m. Raise the limit.", limit=used_limit)
             )
     return datum, used_limit
-
-
-def _scale_sigma(adjusted: np.ndarray, registered: np.ndarray) -> float:
-    spread = ((adjusted - adjusted.mean(axis=0)) ** 2).sum()
-    freedom = adjusted.size - 4
-    return float(np.sqrt(((adjusted - registered) ** 2).sum() / freedom / spread)) if freedom else np.nan
-
-
-def _geoid_from_fixed(
-    start: np.ndarray, in_grid: Callable[[float], Distances], fixed: np.ndarray
-) -> tuple[float, float]:
-    """The residuals are linear in the geoid height, so two adjustments give its best value."""
-    sigmas = in_grid(0.0).sigmas
-    at_zero, at_hundred = (
-        trilaterate(start, in_grid(height), fixed, fixed).residuals / sigmas for height in (0.0, 100.0)
-    )
-    slope = (at_hundred - at_zero) / 100
-    if slope @ slope < 1e-10:
-        raise KoreanDatumError(
-            tr("No distance is to spare for estimating the geoid height. Give it, about 20 to 30 m.")
-        )
-    height = -float(at_zero @ slope / (slope @ slope))
-    rest = at_zero + height * slope
-    return height, float(np.sqrt(max(1.0, rest @ rest / max(len(rest) - 2 * (~fixed).sum() - 1, 1)) / (slope @ slope)))

@@ -3,22 +3,25 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from statistics import median_low
 
 import numpy as np
 
-from ..errors import KoreanDatumError
 from ..fitting.control import ControlSet
+from ..fitting.coverage import within
 from ..geodesy.planar import lengths, rms
-from ..language import tr
 from .tolerances import Rule, sheet_tolerance
+
+_SHARED_ERROR = 1.5  # times the boundary points' RMS
+_OUT_OF_LINE = 3.0  # times the median of the district's stations
 
 
 @dataclass(frozen=True)
 class DistrictVerdict:
     name: str
     boundary_points: int
-    control_points: int  # 0: the control error is that of all districts together
+    control_points: int  # 0: the control error is that of the other districts' passing control
     total_rms: float
     control_rms: float
     limit: float
@@ -38,26 +41,35 @@ class PointsAudit:
     control: ControlSet
     errors: np.ndarray  # observed less converted: east, north
     is_control: np.ndarray
+    independent: np.ndarray  # took no part in fitting the model
     tolerances: np.ndarray
     districts: list[DistrictVerdict]
 
     @property
     def passed(self) -> np.ndarray:
-        # To the millimetre, as results are reported, so that 0.070 is not failed for a rounding error.
-        return lengths(self.errors).round(3) <= self.tolerances + 1e-9
+        return within(lengths(self.errors), self.tolerances)
 
 
-def audit_points(control: ControlSet, errors: np.ndarray, rule: Rule, scale: int | None) -> PointsAudit:
+def audit_points(
+    control: ControlSet, errors: np.ndarray, independent: np.ndarray, rule: Rule, scale: int | None
+) -> PointsAudit:
     is_control = control.column("kind") == "control"
-    for_control, for_boundary = rule.tolerance("control", scale), rule.tolerance("boundary", scale)
-    if for_control is None or for_boundary is None:
-        raise KoreanDatumError(tr("This rule's tolerance follows the map scale. Give its denominator, such as 1200."))
-    sizes, districts, verdicts = lengths(errors), control.column("district"), []
-    for name in np.unique(districts[~is_control]):
-        boundary, own_control = (districts == name) & ~is_control, (districts == name) & is_control
-        control_rms = rms(sizes[own_control if own_control.any() else is_control]) or 0.0
-        if scale:
-            counts = int(boundary.sum()), int(own_control.sum())
-            total = rms(sizes[boundary]) or 0.0
-            verdicts.append(DistrictVerdict(str(name), *counts, total, control_rms, sheet_tolerance(scale)))
-    return PointsAudit(control, errors, is_control, np.where(is_control, for_control, for_boundary), verdicts)
+    tolerances = np.where(is_control, rule.tolerance("control", scale), rule.tolerance("boundary", scale))
+    audit = PointsAudit(control, errors, is_control, independent, tolerances, [])
+    if not scale:
+        return audit
+    names = np.unique(control.column("district")[independent & ~is_control])
+    return replace(audit, districts=[_district(audit, str(name), sheet_tolerance(scale)) for name in names])
+
+
+def _district(audit: PointsAudit, name: str, limit: float) -> DistrictVerdict:
+    """The control's error is subtracted, so a blunder in it would excuse the boundary points, and must not count."""
+    sizes, inside = lengths(audit.errors), audit.control.column("district") == name
+    boundary, stations = inside & audit.independent & ~audit.is_control, inside & audit.is_control
+    total = rms(sizes[boundary]) or 0.0
+    believed = audit.is_control & audit.passed
+    if stations.any():
+        # An error that the boundary points inherit shows in them, and in the district's other stations.
+        plausible = sizes <= min(_SHARED_ERROR * total, _OUT_OF_LINE * median_low(sizes[stations].tolist()))
+        believed = stations & (audit.passed | plausible)
+    return DistrictVerdict(name, int(boundary.sum()), int(stations.sum()), total, rms(sizes[believed]) or 0.0, limit)

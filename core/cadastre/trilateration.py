@@ -55,9 +55,11 @@ def trilaterate(start: np.ndarray, distances: Distances, fixed: np.ndarray, datu
     cofactor = np.zeros((positions.size, positions.size))
     cofactor[np.ix_(moving, moving)] = inverse - (inverse @ held) @ (inverse @ held).T
     predicted = np.einsum("ni,nij,nj->n", factors, cofactor[columns[:, :, None], columns[:, None, :]], factors)
-    own = np.arange(positions.size).reshape(-1, 2)
+    unknowns = np.arange(positions.size).reshape(-1, 2)
     residuals = distances.lengths - _linearise(positions, distances)[2]
-    return Trilateration(positions, cofactor[own[:, :, None], own[:, None, :]], residuals, 1 - weights * predicted)
+    return Trilateration(
+        positions, cofactor[unknowns[:, :, None], unknowns[:, None, :]], residuals, 1 - weights * predicted
+    )
 
 
 def check_connected(distances: Distances, names: Sequence[str]) -> None:

@@ -7,27 +7,31 @@ from collections import Counter
 import numpy as np
 
 from ..errors import KoreanDatumError
-from ..geodesy.conversions import Conversion, degrees_in_plane
+from ..geodesy.conversions import degrees_in_plane
 from ..geodesy.planar import lengths
-from ..geodesy.routes import exact_route
-from ..geodesy.systems import AROUND_KOREA, KAN, KOREAN_1985, look_like_degrees
-from ..language import length_text, listing, tr
+from ..geodesy.systems import AROUND_KOREA, KAN, look_like_degrees
+from ..language import listing, tr
 from .control import ControlSet
 from .methods import METHODS
-
-# The national transformation is good to a few metres, so a miss of this size means a wrong system or column.
-_WRONG_SYSTEM = 50.0
-
-
-def national_route(control: ControlSet) -> Conversion | None:
-    """What converts the points without a model, if anything does."""
-    frames = {system.datum.frame if system.datum else None for system in (control.source, control.target)}
-    return exact_route(control.source, control.target) if frames <= {KOREAN_1985.frame, "world"} else None
+from .named_systems import naming_findings
+from .verdict import DOUBTFUL, Verdict
 
 
-def check_systems(control: ControlSet) -> list[str]:
-    """Refuse swapped axes and exchanged sides. Returns warnings."""
-    warnings = _compare_with_national(control)
+def require_points(control: ControlSet) -> ControlSet:
+    if not len(control):
+        raise KoreanDatumError(tr("Too few points: none in use has coordinates on both sides. Check the table."))
+    return control
+
+
+def incomplete_warnings(control: ControlSet) -> list[str]:
+    names = control.names(~control.complete)
+    text = tr("These points lack coordinates in one of the two systems, and are left out: {names}.")
+    return [text.format(names=listing(names))] if names else []
+
+
+def system_findings(control: ControlSet) -> list[Verdict]:
+    """Signs of a wrong system or unit, in complete points. Refuses swapped axes and exchanged sides."""
+    findings, warnings = naming_findings(control), []
     for system, positions in ((control.source, control.column("source")), (control.target, control.column("target"))):
         if system.projection and look_like_degrees(*positions.T):
             raise degrees_in_plane(system)
@@ -42,7 +46,10 @@ def check_systems(control: ControlSet) -> list[str]:
             if near.mean() < 0.5 or np.isnan(system.to_geographic(*positions.T)).any():
                 raise KoreanDatumError(message)
             warnings.append(message)
-    return warnings + _compare_shapes(control)
+    return findings + [Verdict(DOUBTFUL, text) for text in warnings + _compare_shapes(control)]
+
+
+check_systems = system_findings
 
 
 def check_geometry(control: ControlSet, method: str) -> list[str]:
@@ -90,43 +97,6 @@ def check_geometry(control: ControlSet, method: str) -> list[str]:
 def _relative_width(positions: np.ndarray) -> float:
     longest, shortest = np.linalg.svd(positions - positions.mean(axis=0), compute_uv=False)
     return float(shortest / longest) if longest else 0.0
-
-
-def _compare_with_national(control: ControlSet) -> list[str]:
-    route = national_route(control)
-    if route is None:
-        return []
-
-    def miss(source: np.ndarray, target: np.ndarray) -> float:
-        with np.errstate(all="ignore"):
-            distances = np.hypot(*control.target.offsets(route.move(*source.T), (target[:, 0], target[:, 1])))
-        return float(np.median(np.where(np.isfinite(distances), distances, np.inf)))
-
-    source, target = control.column("source"), control.column("target")
-    as_given = miss(source, target)
-    if as_given <= _WRONG_SYSTEM:
-        return []
-    swapped = tr("Easting and northing are swapped {side}. In Korean surveying X is north: name the columns.")
-    exchanged = tr(
-        "Source and target are exchanged: the points fit the other way round. Swap the two systems or columns."
-    )
-    explanations = [
-        (miss(source[:, ::-1], target), swapped.format(side=tr("in the source"))),
-        (miss(source, target[:, ::-1]), swapped.format(side=tr("in the target"))),
-        (miss(source[:, ::-1], target[:, ::-1]), swapped.format(side=tr("on both sides"))),
-        (miss(target, source), exchanged),
-        (miss(target[:, ::-1], source[:, ::-1]), exchanged),
-    ]
-    best, message = min(explanations)
-    if best < min(_WRONG_SYSTEM, as_given / 5):
-        raise KoreanDatumError(message)
-    return [
-        tr(
-            "Without a model the points miss by {distance}, far more than the datums explain. One of the two systems "
-            "is probably named wrongly; the model absorbs that, but only for data with the same fault.",
-            distance=length_text(as_given) if np.isfinite(as_given) else "∞",
-        )
-    ]
 
 
 def _compare_shapes(control: ControlSet) -> list[str]:

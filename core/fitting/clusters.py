@@ -6,10 +6,11 @@ import numpy as np
 
 from ..geodesy.planar import convex_hull, inside_rings, lengths, nearest
 
-# Of the usual gap. Among points scattered at random, about one in eight then shares a cluster.
+# Of the usual gap. Among points scattered at random, about one in ten then joins another.
 _CLUSTER_RADIUS = 0.6
-_SAME_PLACE = 1.0  # metres
+SAME_PLACE = 1.0  # metres
 _LATTICE = 24
+_ENOUGH_INSIDE = 30
 
 
 def clusters(positions: np.ndarray) -> np.ndarray:
@@ -19,7 +20,7 @@ def clusters(positions: np.ndarray) -> np.ndarray:
     flatters the test (Roberts et al. 2017, Ecography 40, on blocking). Each cluster is the points around a leader,
     so that a traverse does not chain into one. The order of the rows does not matter.
     """
-    radius = max(_CLUSTER_RADIUS * float(np.median(_gaps(positions)[1])), _SAME_PLACE)
+    radius = max(_CLUSTER_RADIUS * float(np.median(_gaps(positions)[1])), SAME_PLACE)
     order = np.lexsort(positions.T[::-1])
     ordered, labels, count = positions[order], np.full(len(positions), -1), 0
     reaches = np.searchsorted(ordered[:, 0], ordered[:, 0] + radius, side="right")
@@ -31,11 +32,20 @@ def clusters(positions: np.ndarray) -> np.ndarray:
     return labels[np.argsort(order)]
 
 
+def extrapolated(positions: np.ndarray) -> np.ndarray:
+    """The corners of the hull, where enough points lie inside it to speak for the area without them.
+
+    Left out, a corner is predicted from outside the others' area, for which nothing is claimed.
+    """
+    corners = np.isin(positions @ [1, 1j], convex_hull(positions) @ [1, 1j])
+    return corners & ((~corners).sum() >= _ENOUGH_INSIDE)
+
+
 def widest_gaps(positions: np.ndarray, count: int) -> np.ndarray:
     """Places among the points, each the farthest from all the points and from the places before it."""
     places, distances = _gaps(positions)
     chosen: list[np.ndarray] = []
-    while len(chosen) < count and distances.max() > _SAME_PLACE:
+    while len(chosen) < count and distances.max() > SAME_PLACE:
         chosen.append(places[distances.argmax()])
         distances = np.minimum(distances, lengths(places - chosen[-1]))
     return np.reshape(chosen, (-1, 2))

@@ -53,9 +53,16 @@ class ControlSet:
         return [point.name for point, wanted in zip(self.points, chosen) if wanted]
 
     @property
-    def registered_here(self) -> np.ndarray:
+    def in_source_system(self) -> np.ndarray:
         """Points with coordinates in the source system itself."""
         return np.array([point.origin is None and np.isfinite(point.source).all() for point in self.points], dtype=bool)
+
+    registered_here = in_source_system
+
+    @property
+    def complete(self) -> np.ndarray:
+        """Points with coordinates in both systems."""
+        return self.in_source_system & np.isfinite(self.column("target").reshape(-1, 2)).all(axis=1)
 
     def named(self, names: Iterable[str]) -> np.ndarray:
         wanted = set(names)
@@ -80,7 +87,8 @@ class ControlSet:
     def in_plane(self, side: str) -> tuple[System, np.ndarray]:
         """The plane in which to work on the "source" or "target" side, and the points in it, in metres."""
         system, positions = getattr(self, side), self.column(side)
-        if not system.is_geographic:
+        if system.is_true_to_scale:
             return system, positions * system.unit
-        plane = plane_near(system.datum, float(np.nanmedian(positions[:, 0])))
+        lon = system.to_geographic(*positions.T)[0]
+        plane = plane_near(system.geodetic_datum, float(np.nanmedian(lon)))
         return plane, np.column_stack(exact_route(system, plane).move(*positions.T))

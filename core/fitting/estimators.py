@@ -11,11 +11,11 @@ from ..geodesy.ellipsoids import local_axes
 from ..geodesy.routes import DatumConversion
 from ..geodesy.shifts import ARCSECOND, COORDINATE_FRAME, NATIONAL, NO_SHIFT, ZERO, DatumShift, Vector, vector
 from ..geodesy.systems import KOREAN_1985
-from .control import ControlSet
+from .control import USED, ControlSet
 from .least_squares import Prior, Solution, solve
 from .methods import METHODS
 from .parameters import Base, Parameter, named_values
-from .plane import PlaneTransform
+from .plane import PlaneTransform, best_similarity, similarity
 
 # How far a local datum's height and tilt may lie from the national transformation's: metres, and radians.
 ASSUMED_HEIGHT_SIGMA = 30.0
@@ -28,7 +28,7 @@ class Estimator(ABC):
     def __init__(self, method: str, control: ControlSet) -> None:
         self.method, self.control = method, control
         self.plane, self.positions = control.in_plane("source")
-        self.centroid = self.positions[control.column("role") == "used"].mean(axis=0)
+        self.centroid = self.positions[control.column("role") == USED].mean(axis=0)
         sigmas = control.column("sigma")
         known = np.isfinite(sigmas)
         self.sigmas = np.where(known, sigmas, np.median(sigmas[known]) if known.any() else 1.0)
@@ -39,8 +39,8 @@ class Estimator(ABC):
     @abstractmethod
     def base(self, values: np.ndarray) -> Base: ...
 
-    def parameters(self, solution: Solution) -> tuple[list[Parameter], np.ndarray]:
-        """The named parameters, and the correlations of the estimated ones."""
+    def parameters(self, solution: Solution, least_variance: float = 0.0) -> tuple[list[Parameter], np.ndarray]:
+        """The named parameters, and the correlations of the estimated ones, by the propagation J C Jᵀ."""
 
         def named(values: np.ndarray) -> dict[str, float]:
             return named_values(self.method, self.base(values), self.centroid)
@@ -55,7 +55,8 @@ class Estimator(ABC):
         jacobian = np.column_stack(columns)
         cofactor = jacobian @ solution.cofactor @ jacobian.T
         assumed = np.diag(jacobian @ solution.assumed_cofactor @ jacobian.T)
-        sigmas = np.sqrt(np.diag(cofactor) * solution.variance_factor)
+        covariance = jacobian @ solution.covariance(least_variance) @ jacobian.T
+        sigmas = np.sqrt(np.maximum(np.diag(covariance), 0))
         parameters = [
             Parameter(name, value, float(sigma) if np.isfinite(sigma) else None, bool(share <= whole / 2))
             for (name, value), sigma, share, whole in zip(
@@ -63,8 +64,10 @@ class Estimator(ABC):
             )
         ]
         estimated = [parameter.is_estimated for parameter in parameters]
-        spread = np.sqrt(np.diag(cofactor)[estimated])
-        return parameters, cofactor[np.ix_(estimated, estimated)] / np.outer(spread, spread)
+        # Without a variance, or with an exact fit, the geometry alone gives the correlations.
+        matrix = (covariance if (sigmas[estimated] > 0).all() else cofactor)[np.ix_(estimated, estimated)]
+        spread = np.sqrt(np.diag(matrix))
+        return parameters, matrix / np.outer(spread, spread)
 
 
 class PlaneEstimator(Estimator):
@@ -87,7 +90,7 @@ class PlaneEstimator(Estimator):
     def solve(self, used: np.ndarray) -> Solution:
         centred = self.positions - self.centroid
         angle = self._best_angle(used) if self.method == "rigid" else 0.0
-        turned = centred @ _rotation(angle).T
+        turned = centred @ similarity(angle).T
         shifts = np.broadcast_to(np.eye(2), (len(centred), 2, 2))
         design = np.concatenate([shifts, np.einsum("kij,nj->nik", self.generators, turned)], axis=2)
         solution = solve(design, self.targets - self.centroid - turned, self.weights, used)
@@ -95,16 +98,16 @@ class PlaneEstimator(Estimator):
 
     def base(self, values: np.ndarray) -> PlaneTransform:
         rigid = self.method == "rigid"
-        matrix = _rotation(values[2]) if rigid else np.eye(2) + np.einsum("k,kij->ij", values[2:], self.generators)
+        matrix = similarity(values[2]) if rigid else np.eye(2) + np.einsum("k,kij->ij", values[2:], self.generators)
         offset = values[:2] + self.centroid - matrix @ self.centroid
         return PlaneTransform(self.plane, self.target_plane, matrix, offset)
 
     def _best_angle(self, used: np.ndarray) -> float:
         """A rotation is not linear in its angle, but the best one has a closed form to linearise about."""
         weights = self.weights[used, 0]
-        before, after = (points[used] @ [1, 1j] for points in (self.positions, self.targets))
-        before, after = (points - np.average(points, weights=weights) for points in (before, after))
-        return -float(np.angle(np.sum(weights * after * before.conj())))
+        sides = (self.positions[used], self.targets[used])
+        before, after = (points - np.average(points, axis=0, weights=weights) for points in sides)
+        return best_similarity(before, after, weights)[0]
 
 
 class GeocentricEstimator(Estimator):
@@ -122,7 +125,7 @@ class GeocentricEstimator(Estimator):
         after = target.to_geographic(*control.column("target").T)
         start = np.column_stack(source.ellipsoid.to_geocentric(*before, np.where(self.has_height, source_heights, 0)))
         end = np.column_stack(target.ellipsoid.to_geocentric(*after, np.where(self.has_height, target_heights, 0)))
-        self.centre = start[control.column("role") == "used"].mean(axis=0)
+        self.centre = start[control.column("role") == USED].mean(axis=0)
         if isinstance(pivot, str):
             pivot = vector(start[control.named([pivot])][0])
         self.pivot = ZERO if method in ("bursa-wolf", "three-parameter") else pivot or vector(self.centre)
@@ -133,16 +136,30 @@ class GeocentricEstimator(Estimator):
         self.unknowns = 3 if method == "three-parameter" else 7
         self.design = axes @ design[..., : self.unknowns]
         self.observed = (axes @ (end - start)[..., None])[..., 0]
+        self._weigh(control)
+
+    def _weigh(self, control: ControlSet) -> None:
         height_sigmas = control.column("height_sigma")
-        height_sigmas = np.where(np.isfinite(height_sigmas), height_sigmas, self.sigmas)
-        self.weights = np.column_stack([self.sigmas**-2.0, self.sigmas**-2.0, self.has_height * height_sigmas**-2.0])
+        stated, has_sigmas = np.isfinite(height_sigmas), np.isfinite(control.column("sigma")).any()
+        self.heights_apart = not (has_sigmas and stated.any())
+        usual = float(np.median(height_sigmas[stated])) if stated.any() else self.sigmas
+        if stated.any() and not has_sigmas:
+            self.sigmas = self.sigmas * usual
+        vertical = self.has_height * np.where(stated, height_sigmas, usual) ** -2.0
+        self.weights = np.column_stack([self.sigmas**-2.0, self.sigmas**-2.0, vertical])
+        if stated.any() and not has_sigmas:
+            # Only the heights have a sigma, so the residuals tell that of the positions.
+            horizontal, _, up = self.solve(control.column("role") == USED).variances
+            ratio = float(np.clip(horizontal / up, 1e-4, 1e4)) if up > 0 else 1.0
+            self.sigmas = self.sigmas * np.sqrt(ratio)
+            self.weights[:, :2] /= ratio
 
     def lacks_heights(self, used: np.ndarray) -> bool:
         return bool((self.has_height & used).sum() < METHODS[self.method].fewest_points)
 
     def solve(self, used: np.ndarray) -> Solution:
         if not self.lacks_heights(used):
-            return solve(self.design, self.observed, self.weights, used)
+            return replace(solve(self.design, self.observed, self.weights, used), heights_apart=self.heights_apart)
         # The prior's sigmas are absolute, so they need the unit weight, which only the fit itself can tell.
         prior, unit = self._assumption(), 0.1 / float(np.median(self.sigmas))
         for _ in range(4):
@@ -175,7 +192,3 @@ def estimator(method: str, control: ControlSet, pivot: Vector | str | None = Non
     return (
         GeocentricEstimator(method, control, pivot) if METHODS[method].geocentric else PlaneEstimator(method, control)
     )
-
-
-def _rotation(angle: float) -> np.ndarray:
-    return np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])

@@ -13,8 +13,9 @@ from ..geodesy.planar import lengths, rms
 from ..geodesy.shifts import Vector
 from ..language import listing, tr
 from .area import Area
-from .blunders import find_blunders
+from .blunders import Blunders, find_blunders, search_blunders
 from .checks import check_geometry
+from .clusters import clusters
 from .control import USED, ControlSet
 from .estimators import Estimator, estimator
 from .least_squares import Solution
@@ -22,7 +23,6 @@ from .methods import AUTO, METHOD_TITLES, METHODS
 from .model import Model
 
 _AUTO_CANDIDATES = ("translation", "rigid", "helmert", "affine", "molodensky-badekas")
-_WITHOUT_SCALE = ("translation", "rigid", "three-parameter")
 # A simpler method counts as just as good up to this much more leave-one-out error.
 _AS_GOOD_RATIO, _AS_GOOD_METRES = 1.05, 0.0005
 
@@ -33,7 +33,7 @@ class BaseFit:
     estimator: Estimator
     solution: Solution
     correlations: np.ndarray
-    flagged: np.ndarray
+    blunders: Blunders
     comparison: dict[str, float]  # leave-one-out RMS by method, where `auto` chose
     warnings: list[str]
 
@@ -60,11 +60,7 @@ def fit_base(control: ControlSet, method: str, pivot: Vector | str | None = None
         parameters,
         area=Area.around(control.source, control.column("source")[used]),
     )
-    flagged = find_blunders(fitter, used)
-    if flagged.any() and method in _WITHOUT_SCALE and used.sum() >= 5:
-        # A method too simple for the network misses its outer points, which is no fault of theirs.
-        flagged &= find_blunders(estimator("helmert", control), used)
-    return BaseFit(model, fitter, solution, correlations, flagged, comparison, warnings)
+    return BaseFit(model, fitter, solution, correlations, search_blunders(fitter, used), comparison, warnings)
 
 
 def residuals(conversion: Conversion, control: ControlSet, *, with_heights: bool = False) -> np.ndarray:
@@ -94,11 +90,19 @@ def _choose(control: ControlSet, used: np.ndarray) -> tuple[str, dict[str, float
     judges = [fitter for fitter in fitters if used.sum() >= METHODS[fitter.method].fewest_points + 2] or fitters
     suspects = [find_blunders(fitter, used) for fitter in judges[-3:]]
     sound = used & ~np.logical_and.reduce(suspects)
+    groups = np.full(len(used), -1)
+    groups[sound] = clusters(fitters[0].positions[sound])
+    scores = _scores(fitters, sound, groups) or _scores(fitters, sound, np.arange(len(used)))
+    limit = min(scores.values()) * _AS_GOOD_RATIO + _AS_GOOD_METRES
+    return next(method for method, score in scores.items() if score <= limit), scores
+
+
+def _scores(fitters: list[Estimator], used: np.ndarray, groups: np.ndarray) -> dict[str, float]:
+    """The RMS error with each group left out in turn, for the methods that can spare every group."""
     scores = {}
     for fitter in fitters:
         with suppress(KoreanDatumError):
-            errors = lengths(fitter.solve(sound).left_out[sound])
+            errors = lengths(fitter.solve(used).without_groups(groups)[used])
             if np.isfinite(errors).all():
                 scores[fitter.method] = rms(errors) or 0.0
-    limit = min(scores.values()) * _AS_GOOD_RATIO + _AS_GOOD_METRES
-    return next(method for method, score in scores.items() if score <= limit), scores
+    return scores

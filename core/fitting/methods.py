@@ -24,6 +24,7 @@ METHODS = {
     "veis": Method(deferred("Veis (rotations about south, east and up)"), 3, True),
 }
 AUTO = "auto"
+REGULATION_METHOD = "helmert"  # 지적공부 세계측지계 변환규정 (2016), article 13
 METHOD_TITLES = {
     AUTO: deferred("Automatic: the simplest that is as good"),
     **{name: method.title for name, method in METHODS.items()},
@@ -39,15 +40,16 @@ PRESET_TITLES = {
     "yang-gari": deferred("Gari origin, Incheon (Yang 2014, Table 4)"),
     "yang-gyeyang": deferred("Gyeyang origin, Incheon (Yang 2014, Table 4)"),
 }
+_SHIFT, _ROTATION, _PIVOT = ("tx", "ty", "tz"), ("rx", "ry", "rz"), ("px", "py", "pz")
 PARAMETER_ORDER = {
-    "translation": "ΔX, ΔY",
-    "rigid": "ΔX, ΔY, θ",
-    "helmert": "ΔX, ΔY, θ, ppm",
-    "affine": "ΔX, ΔY, Sx, Sy, θx, θy",
-    "three-parameter": "tx, ty, tz",
-    "bursa-wolf": "tx, ty, tz, rx, ry, rz, ppm",
-    "molodensky-badekas": "tx, ty, tz, rx, ry, rz, ppm, px, py, pz",
-    "veis": "tx, ty, tz, r(south), r(east), r(up), ppm, px, py, pz",
+    "translation": ("ΔX", "ΔY"),
+    "rigid": ("ΔX", "ΔY", "θ"),
+    "helmert": ("ΔX", "ΔY", "θ", "ppm"),
+    "affine": ("ΔX", "ΔY", "Sx", "Sy", "θx", "θy"),
+    "three-parameter": _SHIFT,
+    "bursa-wolf": (*_SHIFT, *_ROTATION, "ppm"),
+    "molodensky-badekas": (*_SHIFT, *_ROTATION, "ppm", *_PIVOT),
+    "veis": (*_SHIFT, "r(south)", "r(east)", "r(up)", "ppm", *_PIVOT),
 }
 CONVENTION_TITLES = {
     "coordinate-frame": deferred("Coordinate frame"),

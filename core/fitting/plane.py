@@ -9,7 +9,8 @@ import numpy as np
 
 from ..errors import KoreanDatumError
 from ..geodesy.conversions import Conversion
-from ..geodesy.ellipsoids import Pair
+from ..geodesy.ellipsoids import Pair, Triple
+from ..geodesy.routes import exact_route
 from ..geodesy.shifts import ARCSECOND
 from ..geodesy.systems import System
 from ..language import tr
@@ -47,6 +48,18 @@ class PlaneTransform(Conversion):
         moved = [row[0] * (east - offset[0]) + row[1] * (north - offset[1]) for row in np.linalg.inv(matrix)]
         return moved[0], moved[1]
 
+    def move_3d(self, east: np.ndarray, north: np.ndarray, height: np.ndarray) -> Triple:
+        """A plane fit says nothing of heights, so between two ellipsoids they follow the national transformation."""
+        if self._is_off_the_earth:
+            return super().move_3d(east, north, height)
+        return (*self.move(east, north), exact_route(self.source, self.target).move_3d(east, north, height)[2])
+
+    def move_back_3d(self, east: np.ndarray, north: np.ndarray, height: np.ndarray) -> Triple:
+        if self._is_off_the_earth:
+            return super().move_back_3d(east, north, height)
+        national, before = exact_route(self.source, self.target), self.move_back(east, north)
+        return (*before, national.move_back_3d(*national.move(*before), height)[2])
+
     def then(self, following: PlaneTransform) -> PlaneTransform:
         """Both in one. Yang's eq. 7 to 12 are this product to first order."""
         offset = following.offset + following.matrix @ self.offset
@@ -64,11 +77,26 @@ class PlaneTransform(Conversion):
         terms = zip(("xoff", "yoff", "s11", "s12", "s21", "s22"), [*offset.tolist(), *matrix.ravel().tolist()])
         return ["+proj=affine " + " ".join(f"+{name}={value!r}" for name, value in terms)]
 
+    @property
+    def _is_off_the_earth(self) -> bool:
+        """A local plane has no ellipsoid, so its heights are carried as they are."""
+        return self.source.datum is None or self.target.datum is None
+
     def _in_units(self) -> Pair:
         return self.matrix * (self.source.unit / self.target.unit), self.offset / self.target.unit
 
 
-def similarity(rotation: float, scale_ppm: float) -> np.ndarray:
-    """The matrix that adds `rotation` arcseconds to every bearing (clockwise) and scales."""
-    cosine, sine = math.cos(rotation * ARCSECOND), math.sin(rotation * ARCSECOND)
-    return (1 + scale_ppm * 1e-6) * np.array([[cosine, sine], [-sine, cosine]])
+def similarity(angle: float, scale: float = 1.0) -> np.ndarray:
+    """The matrix that adds `angle` radians to every bearing (clockwise) and scales."""
+    cosine, sine = math.cos(angle), math.sin(angle)
+    return scale * np.array([[cosine, sine], [-sine, cosine]])
+
+
+def best_similarity(before: np.ndarray, after: np.ndarray, weights: np.ndarray | float = 1.0) -> tuple[float, float]:
+    """The angle and scale about the origin that take rows of `before` nearest to those of `after`.
+
+    As complex numbers, least squares gives the factor Σ w z̄ z′ / Σ w |z|² (Umeyama 1991, in two dimensions).
+    """
+    start, end = before @ [1, 1j], after @ [1, 1j]
+    factor = np.sum(weights * start.conj() * end) / max(float(np.sum(weights * np.abs(start) ** 2)), 1e-300)
+    return -float(np.angle(factor)), float(abs(factor))

@@ -11,9 +11,9 @@ from ..errors import KoreanDatumError
 from ..geodesy.catalogue import CATALOGUE
 from ..geodesy.ellipsoids import local_axes
 from ..geodesy.routes import DatumConversion
-from ..geodesy.shifts import shift_from_numbers
+from ..geodesy.shifts import ARCSECOND, shift_from_numbers
 from ..geodesy.systems import System
-from ..language import tr
+from ..language import listing, tr
 from .area import Area
 from .methods import METHODS, PARAMETER_ORDER, PRESET_TITLES
 from .model import Model
@@ -50,12 +50,12 @@ def typed_model(
     title: str = "",
 ) -> Model:
     """`numbers` as in `PARAMETER_ORDER`: metres, arcseconds and ppm, with X north and plane shifts at the origin."""
-    if len(numbers) != PARAMETER_ORDER[method].count(",") + 1:
+    if len(numbers) != len(PARAMETER_ORDER[method]):
         raise KoreanDatumError(
             tr(
                 "{method} takes these numbers: {order}. {count} were given.",
                 method=tr(METHODS[method].title),
-                order=PARAMETER_ORDER[method],
+                order=listing(PARAMETER_ORDER[method]),
                 count=len(numbers),
             )
         )
@@ -71,7 +71,9 @@ def typed_model(
         base = PlaneTransform.from_yang(source, target, numbers)
     else:
         north, east, rotation, scale_ppm = [*numbers, 0.0, 0.0][:4]
-        base = PlaneTransform(source, target, similarity(rotation, scale_ppm), np.array([east, north]))
+        base = PlaneTransform(
+            source, target, similarity(rotation * ARCSECOND, 1 + scale_ppm * 1e-6), np.array([east, north])
+        )
     return replace(_model(method, base), title=title)
 
 

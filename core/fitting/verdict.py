@@ -1,11 +1,20 @@
-"""The one verdict. No numpy here: the toolbox lists the tolerances while QGIS starts."""
+"""The one verdict, which fits, networks, audits and their reports all take from here.
+
+*Good*: points that took no part in the fit show, at 95 % confidence, that 95 % of other points within the control
+are within the tolerance, and nothing else speaks against it. *Doubtful*: that is not shown. *Bad*: a fault was found.
+
+No numpy here: the toolbox lists the tolerances while QGIS starts.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..language import listing, tr
+
+if TYPE_CHECKING:
+    from .coverage import Evidence
 
 GOOD, DOUBTFUL, BAD = "good", "doubtful", "bad"
 BOUNDARY_TOLERANCE = 0.07  # metres, for a resurveyed boundary point
@@ -16,6 +25,39 @@ class Verdict(NamedTuple):
 
     level: str
     text: str
+
+
+def judge(evidence: Evidence, checks: Evidence, tolerance: float) -> Verdict:
+    """`evidence` holds every independent error, and `checks` those of the check points alone."""
+    if checks.count and not checks.mostly_within(tolerance):
+        # Cross-validation cannot see what all the control has in common, so it never outvotes check points.
+        text = tr(
+            "Of the check points, {missed} of {count} miss the {tolerance:g} m tolerance. Check them, and the control "
+            "near them.",
+            missed=checks.misses(tolerance),
+            count=len(checks.errors),
+            tolerance=tolerance,
+        )
+        return Verdict(DOUBTFUL, text)
+    best = min(evidence, checks, key=lambda each: each.radius)
+    if not best.shows(tolerance):
+        return Verdict(DOUBTFUL, _shortfall(evidence, tolerance))
+    text = tr(
+        "{count} independent points show that 95 % of other points are within the {tolerance:g} m tolerance.",
+        count=best.count,
+        tolerance=tolerance,
+    )
+    return Verdict(GOOD, text)
+
+
+def worst(verdicts: Iterable[Verdict]) -> str:
+    return max((verdict.level for verdict in verdicts), key=(GOOD, DOUBTFUL, BAD).index, default=DOUBTFUL)
+
+
+def combined(opening: str, verdicts: Sequence[Verdict]) -> Verdict:
+    """The worst level, with the reasons for that level only: no claim of accuracy stands beside a fault."""
+    level = worst(verdicts)
+    return Verdict(level, " ".join([opening, *(each.text for each in verdicts if each.level == level)]).strip())
 
 
 def blunder_findings(names: Sequence[str]) -> list[Verdict]:
@@ -30,3 +72,29 @@ def unjudged(blunders: Sequence[str] = ()) -> Verdict:
     """For a model that brings no verdict: typed in, a preset, or from a file of format 1."""
     text = tr("This model carries no evidence of its accuracy. Audit it on check points, or fit it again.")
     return (blunder_findings(blunders) or [Verdict(DOUBTFUL, text)])[0]
+
+
+def _shortfall(evidence: Evidence, tolerance: float) -> str:
+    wanted, sentences = evidence.points_wanted(tolerance), []
+    if not evidence.count:
+        sentences.append(tr("No point is to spare, so nothing checks it."))
+    elif evidence.misses(tolerance):
+        sentences.append(
+            tr(
+                "Predicted without them, {missed} of {count} points miss the {tolerance:g} m tolerance.",
+                missed=evidence.misses(tolerance),
+                count=len(evidence.errors),
+                tolerance=tolerance,
+            )
+        )
+    if wanted is None:
+        return " ".join([*sentences, tr("That does not show 95 % of other points within the tolerance.")])
+    if evidence.count:
+        sentences.append(
+            tr(
+                "Independent points: {count}, too few to show 95 % of other points within {tolerance:g} m.",
+                count=evidence.count,
+                tolerance=tolerance,
+            )
+        )
+    return " ".join([*sentences, tr("It takes at least {count} more points to settle it.", count=wanted)])

@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from ...core.files.reports.text import to_text
-from ...core.jobs.cadastre.deliverables import Deliverables
+from ...core.jobs.fitting.fit_files import FitFiles, network_writers
 from ...core.jobs.fitting.network import run_adjustment
 from ...core.jobs.fitting.network_report import network_data, network_document
 from ...core.language import tr
@@ -31,11 +31,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace, console: Console) -> None:
     inputs = shared.paths(*options.points, options.baselines)
-    outputs = Deliverables(inputs, options.overwrite, adjusted=options.output, report=options.report).check()
+    outputs = FitFiles(inputs, options.overwrite, adjusted=options.output, report=options.report).check()
     control = control_of(options, options.source, options.target)
-    network, warnings = run_adjustment(control, network_of(options), console.progress)
-    document = network_document(network, warnings)
-    outputs.write(document, network=network)
+    network, verdict, warnings = run_adjustment(control, network_of(options), console.progress)
+    document = network_document(network, verdict, warnings)
+    outputs.write(document, network_writers(network))
     console.result(
-        {**network_data(network), "warnings": warnings}, "\n".join([to_text(document), *outputs.lines]), warnings
+        {**network_data(network), "verdict": verdict._asdict(), "warnings": warnings},
+        "\n".join([to_text(document), *outputs.lines]),
+        warnings,
     )

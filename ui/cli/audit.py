@@ -9,7 +9,7 @@ from ...core.files.reports.text import to_text
 from ...core.files.vectors.formats import choose_layer, open_dataset
 from ...core.jobs.cadastre.audit import audited_systems, run_audit
 from ...core.jobs.cadastre.audit_report import audit_data, audit_document
-from ...core.jobs.cadastre.deliverables import Deliverables
+from ...core.jobs.cadastre.cadastre_files import CadastreFiles, audit_writers
 from ...core.jobs.converting.request import Request
 from ...core.language import tr
 from . import options as shared
@@ -28,13 +28,14 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace, console: Console) -> None:
     inputs = shared.paths(*options.points, options.parcels, options.model)
-    outputs = Deliverables(
+    outputs = CadastreFiles(
         inputs,
         options.overwrite,
         report=options.report,
         point_errors=options.point_errors,
         areas=options.areas,
         failing=options.failing,
+        field_check=options.field_check,
     ).check()
     model, shift = shared.model_of(options), shared.shift_of(options)
     request = Request(
@@ -47,5 +48,6 @@ def run(options: Namespace, console: Console) -> None:
         )
         audit = run_audit(control, parcels, request, audit_of(options), console.progress)
     document = audit_document(audit)
-    outputs.write(document, audit=audit)
-    console.result(audit_data(audit), "\n".join([to_text(document), *outputs.lines]), audit.warnings)
+    outputs.write(document, audit_writers(audit))
+    data = audit_data(audit) if console.as_json else {}  # a record for every parcel is costly
+    console.result(data, "\n".join([to_text(document), *outputs.lines]), audit.warnings)

@@ -5,11 +5,12 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from ...core.files.reports.text import to_text
 from ...core.files.vectors.formats import choose_layer, open_dataset
 from ...core.jobs.cadastre.audit_report import audit_data
-from ...core.jobs.cadastre.deliverables import Deliverables
+from ...core.jobs.cadastre.cadastre_files import CadastreFiles
 from ...core.jobs.cadastre.process import run_cadastre
 from ...core.jobs.converting.file import convert_file
 from ...core.jobs.converting.request import Request
@@ -33,13 +34,22 @@ def add_arguments(parser: ArgumentParser) -> None:
     shared.add_overwrite(parser)
 
 
-def run(options: Namespace, console: Console) -> None:
+def run(options: Namespace, console: Console) -> int:
     named = {
         name: getattr(options, name)
-        for name in ("report", "residuals", "uncertainty", "adjusted", "point_errors", "areas", "failing")
+        for name in (
+            "report",
+            "residuals",
+            "uncertainty",
+            "adjusted",
+            "point_errors",
+            "areas",
+            "failing",
+            "field_check",
+        )
     }
     inputs = shared.paths(*options.points, options.baselines, options.parcels)
-    outputs = Deliverables(inputs, options.overwrite, model=options.save_model, parcels=options.output, **named)
+    outputs = CadastreFiles(inputs, options.overwrite, model=options.save_model, parcels=options.output, **named)
     control = control_of(options, options.source, options.target)
     request = Request(layer=options.layer, round_to=options.round)
     with open_dataset(options.parcels) as dataset:
@@ -47,5 +57,10 @@ def run(options: Namespace, console: Console) -> None:
         result = run_cadastre(
             control, parcels, convert, fit_of(options), audit_of(options), request, outputs, console.progress
         )
-    data = {"fit": fit_data(result.fit), "audit": audit_data(result.audit), "warnings": result.document.warnings}
-    console.result(data, "\n".join([to_text(result.document), *outputs.lines]), result.document.warnings)
+    data: dict[str, Any] = {"passed": result.audit.passed, "warnings": result.document.warnings}
+    if console.as_json:  # a record for every parcel is costly
+        data.update(fit=fit_data(result.fit), audit=audit_data(result.audit))
+    if result.refusal:
+        data["error"] = result.refusal
+    console.result(data, "\n".join([to_text(result.document), *result.written.lines]), result.document.warnings)
+    return 1 if result.refusal else 0

@@ -11,9 +11,9 @@ from ...core.files.tables.baseline_table import read_baselines
 from ...core.files.tables.control_table import ControlOptions
 from ...core.files.tables.reader import read_table
 from ...core.fitting.control import ControlSet
-from ...core.fitting.kriging_fit import KrigingOptions
+from ...core.fitting.kriging_fit import KrigingOptions, parse_nugget
 from ...core.fitting.methods import AUTO, DISTANCE_TITLES, METHOD_TITLES, VARIOGRAM_TITLES
-from ...core.jobs.cadastre.audit import AuditOptions
+from ...core.jobs.cadastre.options import AuditOptions
 from ...core.jobs.fitting.control_files import load_control, with_roles
 from ...core.jobs.fitting.fit import FitOptions, parse_pivot
 from ...core.language import split_names, tr
@@ -95,7 +95,7 @@ def add_network(parser: ArgumentParser) -> None:
         "--geoid-height",
         type=number,
         metavar="METRES",
-        help=tr("the geoid above GRS80 (default: estimated from the scale)"),
+        help=tr("the geoid above GRS80 (default: that of EGM96)"),
     )
     group.add_argument(
         "--outlier-limit",
@@ -129,10 +129,9 @@ def add_fit(parser: ArgumentParser) -> None:
     group.add_argument("--range", type=number, metavar="METRES", help=tr("the variogram's range"))
     group.add_argument(
         "--nugget",
-        type=number,
-        default=0.0,
+        default="0",
         metavar="SHARE",
-        help=tr("the share of the sill that is noise (default: 0, exact at the points)"),
+        help=tr("the share of the sill that is noise, or auto (default: 0, exact at the points)"),
     )
     group.add_argument(
         "--edge-weight",
@@ -150,29 +149,46 @@ def fit_of(options: Namespace) -> FitOptions:
     """A setting of the network or the kriging switches that step on, rather than being ignored."""
     network, kriging = (
         network_of(options),
-        KrigingOptions(options.variogram, options.range, options.nugget, options.edge_weight, options.cap),
+        KrigingOptions(
+            options.variogram, options.range, parse_nugget(options.nugget), options.edge_weight, options.cap
+        ),
     )
     adjusts = options.adjust_network or network != NetworkOptions(fixed=[])
     kriges = options.kriging or kriging != KrigingOptions()
     steps = network if adjusts else None, kriging if kriges else None
+    tolerance = AuditOptions(options.rule, options.tolerance, options.scale).boundary_tolerance
     return FitOptions(
-        options.method, parse_pivot(options.pivot), options.drop_flagged, *steps, options.mean_deviation, options.title
+        options.method,
+        parse_pivot(options.pivot),
+        options.drop_flagged,
+        *steps,
+        options.mean_deviation,
+        options.title,
+        tolerance,
     )
 
 
+def add_rule(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group(tr("tolerance"))
+    group.add_argument("--scale", type=int, metavar="M", help=tr("the map scale's denominator, such as 1200"))
+    group.add_argument("--rule", choices=RULES, default=DEFAULT_RULE, metavar="RULE", help=", ".join(RULES))
+    group.add_argument("--tolerance", type=number, metavar="METRES", help=tr("in place of the rule's tolerance"))
+
+
 def add_audit(parser: ArgumentParser, parcels_required: bool) -> None:
+    add_rule(parser)
     group = parser.add_argument_group(tr("audit"))
     group.add_argument(
         "--parcels", type=Path, required=parcels_required, metavar="LAYER", help=tr("the parcels, before conversion")
     )
     group.add_argument("--layer", metavar="NAME", help=tr("one layer of a file that has several"))
-    group.add_argument("--scale", type=int, metavar="M", help=tr("the map scale's denominator, such as 1200"))
-    group.add_argument("--rule", choices=RULES, default=DEFAULT_RULE, metavar="RULE", help=", ".join(RULES))
-    group.add_argument("--tolerance", type=number, metavar="METRES", help=tr("in place of the rule's tolerance"))
     group.add_argument("--id-field", metavar="FIELD", help=tr("the field that names a parcel"))
     group.add_argument("--area-field", metavar="FIELD", help=tr("the field with the registered area"))
     group.add_argument("--areas", type=Path, metavar="TABLE", help=tr("write every parcel's areas"))
     group.add_argument("--failing", type=Path, metavar="LAYER", help=tr("write the failing parcels"))
+    group.add_argument(
+        "--field-check", type=Path, metavar="LAYER", help=tr("write the parcels that need a field check")
+    )
     group.add_argument("--point-errors", type=Path, metavar="LAYER", help=tr("write the points' error arrows"))
     add_rounding(parser)
 

@@ -6,13 +6,13 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from ...core.files.reports.text import to_text
-from ...core.jobs.cadastre.deliverables import Deliverables
 from ...core.jobs.fitting.fit import run_fit
+from ...core.jobs.fitting.fit_files import FitFiles, fit_writers
 from ...core.jobs.fitting.report import fit_data, fit_document
 from ...core.language import tr
 from . import options as shared
 from .console import Console
-from .control_options import add_control, add_fit, control_of, fit_of
+from .control_options import add_control, add_fit, add_rule, control_of, fit_of
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -21,11 +21,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("-o", "--output", type=Path, metavar="MODEL", help=tr("write the model"))
     shared.add_report(parser)
     add_fit(parser)
+    add_rule(parser)
     shared.add_overwrite(parser)
 
 
 def run(options: Namespace, console: Console) -> None:
-    outputs = Deliverables(
+    outputs = FitFiles(
         shared.paths(*options.points, options.baselines),
         options.overwrite,
         model=options.output,
@@ -36,7 +37,7 @@ def run(options: Namespace, console: Console) -> None:
     ).check()
     result = run_fit(control_of(options, options.source, options.target), fit_of(options), console.progress)
     document = fit_document(result)
-    outputs.write(document, fit=result)
+    outputs.write(document, fit_writers(result))
     console.result(
         fit_data(result), "\n".join([to_text(document), "", *result.control.notes, *outputs.lines]), result.warnings
     )

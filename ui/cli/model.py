@@ -13,7 +13,7 @@ from ...core.fitting.published import compose, typed_model
 from ...core.geodesy.definitions import read_system
 from ...core.geodesy.shifts import parse_numbers
 from ...core.jobs.fitting.report import parameter_grid
-from ...core.language import tr
+from ...core.language import listing, tr
 from . import options as shared
 from .console import Console
 
@@ -29,7 +29,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--method",
         choices=PARAMETER_ORDER,
         metavar="METHOD",
-        help="; ".join(f"{name}: {order}" for name, order in PARAMETER_ORDER.items()),
+        help="; ".join(f"{name}: {listing(order)}" for name, order in PARAMETER_ORDER.items()),
     )
     parser.add_argument("--parameters", metavar="NUMBERS", help=tr("in metres, arcseconds and ppm; X is north"))
     shared.add_convention(parser)

@@ -10,9 +10,10 @@ import numpy as np
 from qgis.PyQt.QtCore import QSize, QTimer
 
 from ...core.fitting.control import OFF, ControlPoint, ControlSet
-from ...core.jobs.fitting.fit import FitResult, run_fit
+from ...core.jobs.fitting.fit import run_fit
 from ...core.jobs.fitting.layers import residual_arrows
-from ...core.jobs.fitting.report import fit_verdict, parameter_grid
+from ...core.jobs.fitting.report import parameter_grid
+from ...core.jobs.fitting.result import FitResult
 from ...core.language import tr
 from .base import Opener, ToolDialog
 from .fit_points import PointsTable
@@ -34,7 +35,7 @@ class FitDialog(ToolDialog):
         self._half_clicked: tuple[float, float] | None = None
         self._unsnapped = False
         self.steps, self.table = FitSteps(), PointsTable()
-        self.outcome = ResultActions(self, self.steps.add_step(tr("5. Results")))
+        self.outcome = ResultActions(self, self.steps, lambda: self.fit, self.tell_verdict)
         self.pick = PickTool(self.canvas, self.take_click)
         self.body.addWidget(self.steps)
         self.body.addWidget(self.table.view, 1)
@@ -94,7 +95,7 @@ class FitDialog(ToolDialog):
 
     def tell_verdict(self, first: Sequence[str] = ()) -> None:
         if self.fit:
-            verdict = fit_verdict(self.fit)
+            verdict = self.fit.model.verdict
             values = [
                 f"{label} {value}{f' ± {sigma}' if sigma.strip('-') else ''} {unit}".strip()
                 for label, value, sigma, unit, _ in parameter_grid(self.fit.model).rows

@@ -8,7 +8,7 @@ from qgis.PyQt.QtGui import QColor
 
 from ...core.files.reports.document import number
 from ...core.fitting.control import CHECK, OFF, USED, ControlSet
-from ...core.jobs.fitting.fit import FitResult
+from ...core.jobs.fitting.result import FitResult
 from ...core.language import tr
 from .widgets import Cell, ink, list_table
 

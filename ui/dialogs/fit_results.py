@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from qgis.core import QgsProcessingUtils, QgsProject
 from qgis.PyQt.QtCore import QUrl
@@ -14,23 +14,29 @@ from qgis.PyQt.QtWidgets import QFileDialog
 
 from ...core.errors import KoreanDatumError
 from ...core.files.model_file import save_model
-from ...core.jobs.cadastre.deliverables import Deliverables
-from ...core.jobs.fitting.fit import FitResult
+from ...core.jobs.fitting.fit_files import FitFiles, fit_writers
 from ...core.jobs.fitting.layers import residual_arrows, uncertainty_cells
 from ...core.jobs.fitting.report import fit_document
+from ...core.jobs.fitting.result import FitResult
 from ...core.language import tr
 from ..assets import each_of
 from ..layers.operation import grid_folder, prepare_operation
 from ..layers.results import styled_layer
-from .widgets import Form, button, row
-
-if TYPE_CHECKING:
-    from .fit import FitDialog
+from .base import ToolDialog
+from .fit_steps import FitSteps
+from .widgets import button, row
 
 
 class ResultActions:
-    def __init__(self, dialog: FitDialog, form: Form) -> None:
-        self.dialog = dialog
+    def __init__(
+        self,
+        dialog: ToolDialog,
+        steps: FitSteps,
+        current_fit: Callable[[], FitResult | None],
+        tell_written: Callable[[list[str]], None],
+    ) -> None:
+        self.dialog, self.steps, self.current_fit, self.tell_written = dialog, steps, current_fit, tell_written
+        form = steps.add_step(tr("5. Results"))
         rows = [
             [
                 (
@@ -61,17 +67,17 @@ class ResultActions:
     def with_result(self, action: Callable[[FitResult], Any]) -> Callable[[], None]:
         def act() -> None:
             with self.dialog.explaining():
-                if self.dialog.fit is None:
+                if (result := self.current_fit()) is None:
                     raise KoreanDatumError(
                         tr("There is no fit yet. Choose control points first, or wait for the fit to finish.")
                     )
-                action(self.dialog.fit)
+                action(result)
 
         return act
 
     def save_model(self, result: FitResult) -> None:
         if path := self._ask(".json"):
-            self._write(result, Deliverables(self.dialog.steps.inputs, True, model=path))
+            self._write(result, FitFiles(self.steps.inputs, True, model=path))
 
     def save_report(self, result: FitResult) -> None:
         if path := self._ask(".html"):
@@ -79,7 +85,7 @@ class ResultActions:
             QDesktopServices.openUrl(QUrl.fromLocalFile(str(path)))
 
     def write_report(self, result: FitResult, path: Path) -> None:
-        self._write(result, Deliverables(self.dialog.steps.inputs, True, report=path))
+        self._write(result, FitFiles(self.steps.inputs, True, report=path))
 
     def add_layers(self, result: FitResult) -> None:
         layers = [uncertainty_cells(result.model)] if result.steepness else []
@@ -95,9 +101,9 @@ class ResultActions:
 
         self.dialog.start(lambda progress: prepare_operation(result.model, folder, progress), done)
 
-    def _write(self, result: FitResult, outputs: Deliverables) -> None:
-        outputs.write(fit_document(result), fit=result)
-        self.dialog.tell_verdict(outputs.lines)
+    def _write(self, result: FitResult, outputs: FitFiles) -> None:
+        outputs.write(fit_document(result), fit_writers(result))
+        self.tell_written(outputs.lines)
 
     def _ask(self, suffix: str) -> Path | None:
         folder = str(self.dialog.memory.read("folder") or "")
@@ -108,7 +114,7 @@ class ResultActions:
             return None
         path = Path(name if name.lower().endswith(suffix) else name + suffix)
         self.dialog.memory.write("folder", str(path.parent))
-        return path if self.dialog.may_write(path, self.dialog.steps.inputs) else None
+        return path if self.dialog.may_write(path, self.steps.inputs) else None
 
     def _open(self, algorithm: str, result: FitResult) -> None:
         path = Path(QgsProcessingUtils.generateTempFilename("model.json"))

@@ -13,8 +13,9 @@ from ...core.files.tables.control_table import ControlOptions
 from ...core.files.tables.reader import read_table
 from ...core.files.vectors.layer import Layer
 from ...core.fitting.control import ControlSet
-from ...core.fitting.kriging_fit import KrigingOptions
-from ...core.fitting.methods import DISTANCE_TITLES, METHOD_TITLES, VARIOGRAM_TITLES
+from ...core.fitting.kriging_fit import KrigingOptions, parse_nugget
+from ...core.fitting.methods import AUTO, DISTANCE_TITLES, METHOD_TITLES, VARIOGRAM_TITLES
+from ...core.fitting.verdict import BOUNDARY_TOLERANCE
 from ...core.geodesy.definitions import read_system
 from ...core.jobs.fitting.control_files import load_control
 from ...core.jobs.fitting.fit import FitOptions, parse_pivot
@@ -69,6 +70,7 @@ class FitSteps(QTabWidget):
             self.outlier_limit,
             self.pivot,
             self.title,
+            self.tolerance,
             self.range,
             self.nugget,
             self.edge_weight,
@@ -121,7 +123,7 @@ class FitSteps(QTabWidget):
             kriging = KrigingOptions(
                 self.variogram.currentData() or None,
                 self.range.value(),
-                self.nugget.value() or 0.0,
+                parse_nugget(self.nugget.text().strip() or AUTO),
                 self.edge_weight.value(),
                 self.cap.value(),
             )
@@ -134,6 +136,7 @@ class FitSteps(QTabWidget):
             kriging,
             means,
             self.title.text().strip(),
+            BOUNDARY_TOLERANCE if (tolerance := self.tolerance.value()) is None else tolerance,
         )
 
     def _add_points(self, form: Form) -> None:
@@ -189,7 +192,7 @@ class FitSteps(QTabWidget):
             QCheckBox(tr("Adjust the network first")),
             tr("Trilateration on GNSS distances takes the distortion out of the source coordinates"),
         )
-        self.geoid_height, self.outlier_limit = NumberEdit(tr("Estimated")), NumberEdit(tr("Automatic"))
+        self.geoid_height, self.outlier_limit = NumberEdit("EGM96"), NumberEdit(tr("Automatic"))
         numbers = row(self.geoid_height, tr("Out of line beyond (m)"), self.outlier_limit)
         self.baselines, self.distances = (
             file_box(table_files(), blank=tr("From the world coordinates")),
@@ -217,6 +220,11 @@ class FitSteps(QTabWidget):
             tr("Pivot"), QLineEdit(), tr("For Molodensky-Badekas and Veis: a point's name, or geocentric X, Y, Z")
         )
         self.pivot.setPlaceholderText(tr("The centroid"))
+        self.tolerance = form.add(
+            tr("Tolerance (m)"),
+            NumberEdit(f"{BOUNDARY_TOLERANCE:g}"),
+            tr("The fit is good if 95 % of other points are shown to be within it"),
+        )
         self.title = form.add(
             tr("Name of the model"), QLineEdit(), tr("Shown in the report, and wherever the model is applied")
         )
@@ -232,7 +240,8 @@ class FitSteps(QTabWidget):
         )
         self.variogram = choice_box({"": tr("By cross-validation"), **translated(VARIOGRAM_TITLES)})
         self.range, self.edge_weight = NumberEdit(tr("By cross-validation")), NumberEdit(tr("By cross-validation"))
-        self.nugget, self.cap = NumberEdit(tr("0: exact at the points")), NumberEdit(tr("No cap"))
+        self.nugget, self.cap = QLineEdit(), NumberEdit(tr("No cap"))
+        self.nugget.setPlaceholderText(tr("Automatic; 0 is exact at the points"))
         self._kriging_rows = [
             form.add(tr("Variogram"), row(self.variogram, tr("Range (m)"), self.range), tr("The report plots it")),
             form.add(

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsProcessingOutputBoolean, QgsProcessingParameterVectorDestination
 
+from ...core.errors import KoreanDatumError
 from ...core.language import deferred, tr
 from ..assets import each_of
 from . import parameters
@@ -33,23 +34,23 @@ class Audit(Algorithm):
         parameters.add_transformation(self, tr("Source (blank: the model's)"))
         self.add_overwrite()
         parameters.add_report(self)
-        parameters.add_audit_outputs(self)
-        self.addOutput(QgsProcessingOutputBoolean("PASSED", tr("Passed")))
+        _add_results(self)
 
     def work(self, run: Run) -> dict[str, Any]:
         from ...core.files.reports.text import to_text
         from ...core.jobs.cadastre.audit import audited_systems, run_audit
-        from ...core.jobs.cadastre.audit_report import audit_document, audit_passed
-        from .options import audit_of, control_of, deliverables_of, has_control, publish_audit, request_of
+        from ...core.jobs.cadastre.audit_report import audit_document
+        from ...core.jobs.cadastre.cadastre_files import audit_writers
+        from .options import audit_of, control_of, files_of, has_control, publish_audit, request_of
 
-        outputs, request = deliverables_of(run, report="REPORT", areas="AREAS"), request_of(run)
+        outputs, request = files_of(run, report="REPORT", areas="AREAS"), request_of(run)
         control = control_of(run, *audited_systems(request)) if has_control(run) else None
         audit = run_audit(control, run.layers.get("PARCELS"), request, audit_of(run), run.progress)
         document = audit_document(audit)
-        outputs.write(document, audit=audit)
+        outputs.write(document, audit_writers(audit))
         publish_audit(run, audit)
         run.tell([to_text(document)], audit.warnings)
-        return {**run.results, "PASSED": audit_passed(audit)}
+        return {**run.results, "PASSED": audit.passed}
 
 
 class Cadastre(Algorithm):
@@ -66,6 +67,7 @@ class Cadastre(Algorithm):
         parameters.add_control(self, tr("Control points"))
         parameters.add_systems(self)
         parameters.add_fit(self)
+        self.add_flag("AUTO_NUGGET", tr("Choose the nugget automatically (predicts best)"))
         parameters.add_audit(self, parcels_optional=False)
         parameters.add_rounding(self)
         self.add_overwrite()
@@ -73,7 +75,7 @@ class Cadastre(Algorithm):
         self.add_destination("SAVED_MODEL", tr("Model"), each_of([".json"]))
         parameters.add_report(self)
         parameters.add_fit_layers(self)
-        parameters.add_audit_outputs(self)
+        _add_results(self)
 
     def work(self, run: Run) -> dict[str, Any]:
         from dataclasses import replace
@@ -82,11 +84,11 @@ class Cadastre(Algorithm):
         from ...core.jobs.cadastre.process import run_cadastre
         from ...core.jobs.converting.request import Request
         from ..layers.converting import convert_to_file
-        from .options import audit_of, control_of, deliverables_of, fit_of, publish_audit, publish_fit
+        from .options import audit_of, control_of, files_of, fit_of, publish_audit, publish_fit
 
         run.results["OUTPUT"] = self.parameterAsOutputLayer(run.parameters, "OUTPUT", run.context)
         outputs = replace(
-            deliverables_of(run, model="SAVED_MODEL", report="REPORT", areas="AREAS"),
+            files_of(run, model="SAVED_MODEL", report="REPORT", areas="AREAS"),
             parcels=Path(run.results["OUTPUT"]),
         )
         control, parcels = (
@@ -107,4 +109,12 @@ class Cadastre(Algorithm):
         publish_fit(run, result.fit)
         publish_audit(run, result.audit)
         run.tell([to_text(result.document)], result.document.warnings)
-        return run.results
+        if result.refusal:
+            raise KoreanDatumError(result.refusal)
+        return {**run.results, "PASSED": result.audit.passed}
+
+
+def _add_results(algorithm: Algorithm) -> None:
+    parameters.add_audit_outputs(algorithm)
+    algorithm.add_sink("FIELD_CHECK", tr("Parcels that need a field check"), wanted=False)
+    algorithm.addOutput(QgsProcessingOutputBoolean("PASSED", tr("Passed")))

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsProcessingOutputNumber
+from qgis.core import QgsProcessingOutputNumber, QgsProcessingOutputString
 
+from ...core.cadastre.tolerances import RULES
 from ...core.language import deferred, tr
 from ..assets import each_of
 from . import parameters
@@ -29,27 +30,33 @@ class Fit(Algorithm):
         parameters.add_control(self, tr("Control points"))
         parameters.add_systems(self)
         parameters.add_fit(self)
+        self.add_flag("AUTO_NUGGET", tr("Choose the nugget automatically (predicts best)"))
+        self.add_choice("RULE", tr("Rule"), (rule.title for rule in RULES.values()), advanced=True)
+        self.add_number("TOLERANCE", tr("Tolerance, in place of the rule's (m)"), advanced=True)
+        self.add_number("SCALE", tr("Map scale denominator, such as 1200"), whole=True, advanced=True)
         self.add_overwrite()
         self.add_destination("OUTPUT", tr("Model"), each_of([".json"]), optional=False)
         parameters.add_report(self)
         parameters.add_fit_layers(self)
         self.addOutput(QgsProcessingOutputNumber("EXPECTED_ERROR", tr("Expected error (m)")))
+        self.addOutput(QgsProcessingOutputString("VERDICT", tr("Verdict")))
 
     def work(self, run: Run) -> dict[str, Any]:
         from ...core.files.reports.text import to_text
         from ...core.jobs.fitting.fit import run_fit
+        from ...core.jobs.fitting.fit_files import fit_writers
         from ...core.jobs.fitting.report import fit_document
-        from .options import control_of, deliverables_of, fit_of, publish_fit
+        from .options import control_of, files_of, fit_of, publish_fit
 
-        outputs = deliverables_of(run, model="OUTPUT", report="REPORT")
+        outputs = files_of(run, model="OUTPUT", report="REPORT")
         result = run_fit(
             control_of(run, run.system("SOURCE", True), run.system("TARGET", True)), fit_of(run), run.progress
         )
         document = fit_document(result)
-        outputs.write(document, fit=result)
+        outputs.write(document, fit_writers(result))
         publish_fit(run, result)
         run.tell([to_text(document), *result.control.notes], result.warnings)
-        return {**run.results, "EXPECTED_ERROR": result.model.expected_error}
+        return {**run.results, "EXPECTED_ERROR": result.model.expected_error, "VERDICT": result.model.verdict.level}
 
 
 class AdjustNetwork(Algorithm):
@@ -70,20 +77,22 @@ class AdjustNetwork(Algorithm):
         self.add_destination("OUTPUT", tr("Adjusted coordinates"), each_of([".csv", ".xlsx"]), optional=False)
         parameters.add_report(self)
         self.add_sink("CORRECTIONS", tr("Corrections"))
+        self.addOutput(QgsProcessingOutputString("VERDICT", tr("Verdict")))
 
     def work(self, run: Run) -> dict[str, Any]:
         from ...core.files.reports.text import to_text
+        from ...core.jobs.fitting.fit_files import network_writers
         from ...core.jobs.fitting.layers import correction_arrows
         from ...core.jobs.fitting.network import run_adjustment
         from ...core.jobs.fitting.network_report import network_document
-        from .options import control_of, deliverables_of, network_of
+        from .options import control_of, files_of, network_of
 
-        outputs = deliverables_of(run, adjusted="OUTPUT", report="REPORT")
-        network, warnings = run_adjustment(
+        outputs = files_of(run, adjusted="OUTPUT", report="REPORT")
+        network, verdict, warnings = run_adjustment(
             control_of(run, run.system("SOURCE", True), run.system("TARGET")), network_of(run), run.progress
         )
-        document = network_document(network, warnings)
-        outputs.write(document, network=network)
+        document = network_document(network, verdict, warnings)
+        outputs.write(document, network_writers(network))
         run.publish("CORRECTIONS", lambda: correction_arrows(network))
         run.tell([to_text(document)], warnings)
-        return run.results
+        return {**run.results, "VERDICT": verdict.level}

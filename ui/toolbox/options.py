@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ...core.cadastre.network import NetworkOptions
 from ...core.cadastre.tolerances import RULES
 from ...core.files.tables.baseline_table import read_baselines
@@ -10,15 +12,17 @@ from ...core.files.tables.options import TableOptions
 from ...core.files.tables.reader import read_table
 from ...core.fitting.control import ControlSet
 from ...core.fitting.kriging_fit import KrigingOptions
-from ...core.fitting.methods import CONVENTION_TITLES, DISTANCE_TITLES, METHOD_TITLES, VARIOGRAM_TITLES
+from ...core.fitting.methods import AUTO, CONVENTION_TITLES, DISTANCE_TITLES, METHOD_TITLES, VARIOGRAM_TITLES
 from ...core.geodesy.shifts import parse_shift
-from ...core.jobs.cadastre.audit import Audit, AuditOptions
-from ...core.jobs.cadastre.audit_report import error_arrows, failing_parcels
-from ...core.jobs.cadastre.deliverables import Deliverables
+from ...core.jobs.cadastre.audit import Audit
+from ...core.jobs.cadastre.audit_layers import error_arrows, failing_parcels, field_check_parcels
+from ...core.jobs.cadastre.cadastre_files import CadastreFiles
+from ...core.jobs.cadastre.options import AuditOptions
 from ...core.jobs.converting.request import Request
 from ...core.jobs.fitting.control_files import load_control, with_roles
-from ...core.jobs.fitting.fit import FitOptions, FitResult, parse_pivot
+from ...core.jobs.fitting.fit import FitOptions, parse_pivot
 from ...core.jobs.fitting.layers import residual_arrows, uncertainty_cells
+from ...core.jobs.fitting.result import FitResult
 from ..layers.crs import foreign_legs
 from .run import Run
 
@@ -86,9 +90,8 @@ def network_of(run: Run) -> NetworkOptions:
 
 def fit_of(run: Run) -> FitOptions:
     family = run.choice("VARIOGRAM", VARIOGRAM_TITLES) if run.given("VARIOGRAM") else None
-    kriging = KrigingOptions(
-        family, run.number("RANGE"), run.number("NUGGET") or 0.0, run.number("EDGE_WEIGHT"), run.number("CAP")
-    )
+    nugget = AUTO if run.flag("AUTO_NUGGET") else run.number("NUGGET") or 0.0
+    kriging = KrigingOptions(family, run.number("RANGE"), nugget, run.number("EDGE_WEIGHT"), run.number("CAP"))
     return FitOptions(
         run.choice("METHOD", METHOD_TITLES),
         parse_pivot(run.text("PIVOT")),
@@ -97,19 +100,21 @@ def fit_of(run: Run) -> FitOptions:
         kriging if run.flag("KRIGING") else None,
         run.flag("MEAN_DEVIATION"),
         run.text("TITLE") or "",
+        _rule_of(run).boundary_tolerance,
     )
 
 
 def audit_of(run: Run) -> AuditOptions:
-    scale = int(run.number("SCALE") or 0) or None
-    return AuditOptions(
-        run.choice("RULE", RULES), run.number("TOLERANCE"), scale, run.text("ID_FIELD"), run.text("AREA_FIELD")
-    )
+    return replace(_rule_of(run), id_field=run.text("ID_FIELD"), area_field=run.text("AREA_FIELD"))
 
 
-def deliverables_of(run: Run, **outputs: str) -> Deliverables:
+def _rule_of(run: Run) -> AuditOptions:
+    return AuditOptions(run.choice("RULE", RULES), run.number("TOLERANCE"), int(run.number("SCALE") or 0) or None)
+
+
+def files_of(run: Run, **outputs: str) -> CadastreFiles:
     """`outputs` gives the parameter of each file."""
-    return Deliverables(
+    return CadastreFiles(
         run.inputs, run.flag("OVERWRITE"), **{key: run.file(name) for key, name in outputs.items()}
     ).check()
 
@@ -124,3 +129,4 @@ def publish_audit(run: Run, audit: Audit) -> None:
         run.publish("POINT_ERRORS", lambda: error_arrows(points))
     if parcels := audit.parcels:
         run.publish("FAILING", lambda: failing_parcels(parcels))
+        run.publish("FIELD_CHECK", lambda: field_check_parcels(parcels))

@@ -5,14 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, Union
+from typing import Union
 
-GOOD, DOUBTFUL, BAD = "good", "doubtful", "bad"
-
-
-class Verdict(NamedTuple):
-    level: str
-    text: str
+from ...fitting.verdict import Verdict
 
 
 @dataclass(frozen=True)

@@ -9,15 +9,19 @@ from typing import Callable
 from ...files.reports.document import Document
 from ...files.vectors.layer import Layer
 from ...fitting.control import CHECK, ControlSet
+from ...fitting.verdict import BAD
 from ...language import tr
 from ...progress import SILENT, Progress
 from ..converting.request import Request
 from ..converting.results import FileResult
-from ..fitting.fit import FitOptions, FitResult, run_fit
+from ..fitting.fit import FitOptions, run_fit
+from ..fitting.fit_files import fit_writers
 from ..fitting.report import fit_document
-from .audit import Audit, AuditOptions, run_audit
+from ..fitting.result import FitResult
+from .audit import Audit, run_audit
 from .audit_report import audit_document
-from .deliverables import Deliverables
+from .cadastre_files import CadastreFiles, audit_writers
+from .options import AuditOptions
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,8 @@ class CadastreResult:
     fit: FitResult
     audit: Audit
     document: Document
+    written: CadastreFiles
+    refusal: str | None  # why the parcels were not written
 
 
 def run_cadastre(
@@ -34,31 +40,30 @@ def run_cadastre(
     fit_options: FitOptions,
     audit_options: AuditOptions,
     request: Request,
-    outputs: Deliverables,
+    outputs: CadastreFiles,
     progress: Progress = SILENT,
 ) -> CadastreResult:
-    """`convert` writes the parcels to a path. The table's check points are the ones audited."""
+    """`convert` writes the parcels to a path, unless the fit is bad. The table's check points are the ones audited."""
     outputs = outputs.check()
-    fit = run_fit(control, fit_options, progress.part(0, 0.4))
-    request = replace(request, model=fit.model)
+    fit = run_fit(control, replace(fit_options, tolerance=audit_options.boundary_tolerance), progress.part(0, 0.4))
+    request, verdict = replace(request, model=fit.model), fit.model.verdict
     checks = control.only(control.column("role") == CHECK)
     audit = run_audit(checks if len(checks) else None, parcels, request, audit_options, progress.part(0.4, 0.8))
+    audit = replace(audit, verdicts=list(dict.fromkeys([verdict, *audit.verdicts])))
     fitted, audited = fit_document(fit), audit_document(audit)
-    unchecked = (
-        [] if len(checks) else [tr("No point is marked as a check point, so only cross-validation tests the model.")]
-    )
-    warnings = list(dict.fromkeys([*fitted.warnings, *audited.warnings, *unchecked]))
-    document = Document(
-        tr("Cadastral conversion report"),
-        [*fitted.verdicts, *audited.verdicts],
-        warnings,
-        [*fitted.sections, *audited.sections],
-    )
+    warnings = list(dict.fromkeys([*fitted.warnings, *audited.warnings]))
+    refusal = None
+    if verdict.level == BAD:
+        refusal = tr("{path}: The parcels are not written, because the fit is not usable.", path=outputs.parcels)
+        outputs, warnings = replace(outputs, parcels=None), [refusal, *warnings]
+        refusal += " " + verdict.text
+    sections = [*fitted.sections, *audited.sections]
+    document = Document(tr("Cadastral conversion report"), audit.verdicts, warnings, sections)
     later: list[str] = []
-    outputs.write(
-        document,
-        fit=fit,
-        audit=audit,
-        parcels=lambda path: later.extend(convert(path, request, progress.part(0.8, 1)).warnings),
-    )
-    return CadastreResult(fit, audit, replace(document, warnings=list(dict.fromkeys([*warnings, *later]))))
+
+    def write_parcels(path: Path) -> None:
+        later.extend(convert(path, request, progress.part(0.8, 1)).warnings)
+
+    outputs.write(document, {**fit_writers(fit), **audit_writers(audit), "parcels": write_parcels})
+    document = replace(document, warnings=list(dict.fromkeys([*warnings, *later])))
+    return CadastreResult(fit, audit, document, outputs, refusal)

@@ -55,13 +55,6 @@ def fit_field(
     return replace(fitted, left_out=left_out, held_out=held_out)
 
 
-def with_field(
-    model: Model, control: ControlSet, chosen: np.ndarray, options: KrigingOptions | None, progress: Progress
-) -> tuple[Model, np.ndarray, Steepness | None, list[str]]:
-    fitted = fit_field(model, control, chosen, options, progress)
-    return fitted.model, fitted.left_out, fitted.steepness, list(fitted.cautions)
-
-
 def _district_means(model: Model, points: ControlSet, positions: np.ndarray, misses: np.ndarray) -> FieldFit:
     districts = points.column("district")
     if (districts == "").any():

@@ -4,27 +4,32 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
-from ...cadastre.network import Network, NetworkOptions, adjust_network
+from ...cadastre.network import NetworkOptions
 from ...errors import KoreanDatumError, concerning
-from ...fitting.checks import check_systems, national_route
-from ...fitting.control import CHECK, OFF, USED, ControlSet
-from ...fitting.estimators import GeocentricEstimator
+from ...fitting.clusters import clusters
+from ...fitting.control import OFF, ControlSet
+from ...fitting.coverage import Evidence
 from ...fitting.fit import BaseFit, fit_base, residuals
-from ...fitting.folds import Steepness
 from ...fitting.kriging_fit import KrigingOptions
-from ...fitting.methods import AUTO
+from ...fitting.methods import AUTO, METHODS, REGULATION_METHOD
 from ...fitting.model import Model
-from ...geodesy.planar import lengths, rms
+from ...fitting.verdict import BAD, BOUNDARY_TOLERANCE, Verdict, blunder_findings
+from ...geodesy.planar import lengths
 from ...geodesy.shifts import Vector, parse_numbers, vector
 from ...language import listing, tr
 from ...progress import SILENT, Progress
 from .advice import advice_on
-from .field import with_field
-from .network import network_warnings
+from .field import FieldFit, fit_field
+from .judging import dropping_findings, judge_fit
+from .network import fit_findings
+from .preparing import FitPoints, prepare
+from .result import FitResult, point_records
+from .validation import unseen_errors, with_registered_sigmas
+
+_POINTS_BETWEEN_CANCELS = 500
 
 
 @dataclass(frozen=True)
@@ -36,44 +41,20 @@ class FitOptions:
     kriging: KrigingOptions | None = None
     mean_deviation: bool = False
     title: str = ""
+    tolerance: float = BOUNDARY_TOLERANCE  # metres, for the verdict
 
 
 @dataclass(frozen=True)
-class FitResult:
-    """Arrays follow `control`. Residuals are observed less converted, in metres: east, north and up."""
+class _Trial:
+    """A model, with or without a field, and its errors. The arrays are those of `FitResult`."""
 
-    control: ControlSet
     model: Model
-    base: BaseFit
     residuals: np.ndarray
-    base_residuals: np.ndarray  # before any distortion field; what the field then removes
-    layer_residuals: np.ndarray | None  # what a layer gets, where that differs: it has no heights, and is not adjusted
-    left_out: np.ndarray  # each used point's error when predicted without it
-    flagged: np.ndarray
-    network: Network | None
-    steepness: Steepness | None
-    warnings: list[str]
-
-    @property
-    def used(self) -> np.ndarray:
-        return self.control.column("role") == USED
-
-    @property
-    def statistics(self) -> dict[str, float | None]:
-        used, national = self.used, national_route(self.control)
-        sizes, errors = lengths(self.residuals), lengths(self.left_out[used])
-        return {
-            "rms": rms(sizes[used]),
-            **{f"rms_{axis}": rms(column[used]) for axis, column in zip(("east", "north", "up"), self.residuals.T)},
-            "largest": float(sizes[used].max()),
-            "leave_one_out_rms": rms(errors),
-            "share_within_7_cm": float(np.mean(errors <= 0.07)) if np.isfinite(errors).all() else None,
-            "check_rms": rms(sizes[self.control.column("role") == CHECK]),
-            "layer_rms": None if self.layer_residuals is None else rms(lengths(self.layer_residuals[used])),
-            "national_rms": rms(lengths(residuals(national, self.control)[used])) if national else None,
-            "variance_factor": self.base.solution.variance_factor,
-            "degrees_of_freedom": round(self.base.solution.degrees_of_freedom, 1),
-        }
+    base_residuals: np.ndarray
+    layer_residuals: np.ndarray
+    left_out: np.ndarray
+    held_out: np.ndarray
+    field: FieldFit | None = None
 
 
 def parse_pivot(text: str | None) -> Vector | str | None:
@@ -87,112 +68,106 @@ def parse_pivot(text: str | None) -> Vector | str | None:
 def run_fit(control: ControlSet, options: FitOptions, progress: Progress = SILENT) -> FitResult:
     if options.kriging and options.mean_deviation:
         raise KoreanDatumError(tr("Choose either kriging or mean deviations by district, not both."))
+    if not 0 < options.tolerance < np.inf:
+        raise KoreanDatumError(tr("The tolerance must be above zero, in metres, such as 0.07."))
     if options.mean_deviation and options.method == AUTO:
-        options = replace(options, method="helmert")  # as the regulation prescribes
+        options = replace(options, method=REGULATION_METHOD)
     with concerning(control.name):
         if not options.drop_flagged:
-            return _fit(control, options, progress)
-        first = _fit(control, replace(options, kriging=None, mean_deviation=False), progress.part(0, 0.3))
+            return _fit(control, options, replace(control, points=()), progress)
+        first = _fit(
+            control,
+            replace(options, kriging=None, mean_deviation=False),
+            replace(control, points=()),
+            progress.part(0, 0.3),
+        )
         dropped = first.control.only(first.flagged & first.used)
-        return _fit(control.with_role(control.among(dropped), OFF), options, progress.part(0.3, 1), dropped)
+        return _fit(control.with_role(control.among(dropped), OFF), options, dropped, progress.part(0.3, 1))
 
 
-def _fit(given: ControlSet, options: FitOptions, progress: Progress, dropped: ControlSet | None = None) -> FitResult:
-    warnings = list(given.warnings)
-    placed = np.isfinite(given.column("target")).all(axis=1) if len(given) else np.zeros(0, dtype=bool)
-    comparable = placed & given.registered_here & (given.column("role") != OFF)
-    if not comparable.any():
-        raise KoreanDatumError(tr("Too few points: none in use has coordinates on both sides. Check the table."))
-    warnings += check_systems(given.only(comparable))
-    network = adjust_network(given, options.network, progress.part(0, 0.3)) if options.network else None
-    adjusted = network.apply_to(given) if network else given
-    complete = placed & adjusted.registered_here
-    if not complete.all():
-        names = listing(given.names(~complete))
-        warnings.append(
-            tr("These points lack coordinates in one of the two systems, and are left out: {names}.", names=names)
-        )
-    control, fitted_to, here = given.only(complete), adjusted.only(complete), given.registered_here[complete]
-    used = control.column("role") == USED
-    registered = replace(
-        control,
-        points=tuple(own if keep else other for own, other, keep in zip(control.points, fitted_to.points, here)),
-    )
-
-    base = fit_base(fitted_to, options.method, options.pivot)
+def _fit(given: ControlSet, options: FitOptions, dropped: ControlSet, progress: Progress) -> FitResult:
+    points = prepare(given, options.network, progress.part(0, 0.3))
+    control, used = points.registered, points.used
+    base = fit_base(points.adjusted, options.method, options.pivot)
+    if points.network:
+        base = with_registered_sigmas(base, points)
     progress.reach(0.4)
-    with_heights = isinstance(base.estimator, GeocentricEstimator)
-    model, flagged = base.model, base.flagged | (control.among(dropped) if dropped else False)
-    if network:
-        flagged &= used | (
-            control.among(dropped) if dropped else False
-        )  # the others are not adjusted, so cannot be judged
-        flagged |= control.among(network.control.only(network.outliers))
-        warnings += network_warnings(network)
-    own, for_layers = residuals(model, fitted_to, with_heights=with_heights), residuals(model, registered)
-    left_out, base_residuals, steepness = base.solution.left_out[:, :2], own, None
-    cautions: list[str] = []
+    groups = np.full(len(control), -1)
+    groups[used] = clusters(control.in_plane("source")[1][used])
+    trial = _base_trial(base, points, groups)
     if options.kriging or options.mean_deviation:
-        base_residuals = for_layers
-        model, left_out, steepness, cautions = with_field(
-            model, registered, used & here, options.kriging, progress.part(0.4, 1)
-        )
-        own = for_layers = np.where(here[:, None], residuals(model, registered), own)
-    differs = bool(np.nanmax(lengths(own - for_layers)) > 0.001)
-    expected = rms(lengths(left_out[used]))
-    if differs and expected is not None:
-        expected = float(np.hypot(expected, rms(lengths((own - for_layers)[used & here])) or 0))
-    if (flagged & used).any():
-        names = listing(control.names(flagged & used))
-        cautions.append(tr("The fit includes points flagged as likely blunders: {names}.", names=names))
-    warnings += (
-        base.warnings + cautions + advice_on(base, model, fitted_to, used, network is not None and not model.field)
-    )
-    if dropped:
+        trial = _field_trial(trial, points, options.kriging, progress.part(0.4, 1))
+
+    flagged = _flagged(base, points) | control.among(dropped)
+    held_out = np.where(used[:, None], trial.held_out, trial.layer_residuals[:, :2])
+    errors = lengths(held_out)
+    cautions = _cautions(trial, points, flagged)
+    expected = Evidence.of(errors[used], control.column("sigma")[used], groups[used]).rms
+    model = replace(trial.model, expected_error=expected, title=options.title, cautions=cautions)
+    findings = _findings(trial, points, flagged) + dropping_findings(control, control.among(dropped), errors)
+    judgement = judge_fit(model, control, errors, findings, options.tolerance)
+
+    warnings = [*points.warnings, *base.warnings, *cautions, *advice_on(base, trial.field, points)]
+    if len(dropped):
         warnings.append(tr("Dropped as blunders, as asked: {names}.", names=listing(dropped.column("name"))))
-    model = replace(model, expected_error=expected, title=options.title, cautions=cautions)
+    layers_differ = np.nanmax(lengths(trial.residuals - trial.layer_residuals)) > 0.001
     result = FitResult(
-        registered,
-        model,
-        base,
-        own,
-        base_residuals,
-        for_layers if differs else None,
-        left_out,
-        flagged,
-        network,
-        steepness,
-        warnings,
+        control=control,
+        model=model,
+        base=base,
+        residuals=trial.residuals,
+        base_residuals=trial.base_residuals,
+        layer_residuals=trial.layer_residuals if layers_differ else None,
+        left_out=trial.left_out,
+        held_out=held_out,
+        flagged=flagged,
+        network=points.network,
+        field_fit=trial.field,
+        judgement=judgement,
+        warnings=list(dict.fromkeys(warnings)),
     )
-    return replace(result, model=replace(model, points=point_records(result)))
+    return replace(result, model=replace(model, points=point_records(result), judged=judgement.verdict))
 
 
-def point_records(result: FitResult) -> list[dict[str, Any]]:
-    solution, control = result.base.solution, result.control
-    standardised, records = solution.standardised, []
-    for index, point in enumerate(control.points):
-        record: dict[str, Any] = {
-            "name": point.name,
-            "role": point.role,
-            "used": point.role == USED,
-            "flagged": bool(result.flagged[index]),
-        }
-        record.update(
-            zip((f"source_{axis}" for axis in (*control.source.axes, "height")), (*point.source, point.source_height))
-        )
-        record.update(
-            zip((f"target_{axis}" for axis in (*control.target.axes, "height")), (*point.target, point.target_height))
-        )
-        record.update(zip(("residual_east", "residual_north", "residual_up"), result.residuals[index].tolist()))
-        if result.layer_residuals is not None:
-            record.update(zip(("layer_residual_east", "layer_residual_north"), result.layer_residuals[index].tolist()))
-        observed = solution.weights[index] > 0
-        record.update(
-            redundancy=float(solution.redundancy[index, observed].mean()),
-            standardised_residual=float(np.fmax.reduce(np.abs(standardised[index]))),
-            leave_one_out=float(lengths(result.left_out[index])),
-            sigma=point.sigma,
-            district=point.district,
-        )
-        records.append(record)
-    return records
+def _base_trial(base: BaseFit, points: FitPoints, groups: np.ndarray) -> _Trial:
+    model, singly = base.model, np.arange(len(groups))
+    fitted = residuals(model, points.adjusted, with_heights=METHODS[model.method].geocentric)
+    left_out = unseen_errors(base, points, singly) if points.network else base.solution.left_out[:, :2]
+    held_out = unseen_errors(base, points, groups)
+    return _Trial(model, fitted, fitted, residuals(model, points.registered), left_out, held_out)
+
+
+def _field_trial(base: _Trial, points: FitPoints, options: KrigingOptions | None, progress: Progress) -> _Trial:
+    control = points.registered
+    field = fit_field(base.model, control, points.used & points.is_registered, options, progress.part(0, 0.9))
+    pieces = []
+    for first in range(0, len(control), _POINTS_BETWEEN_CANCELS):
+        progress.reach(0.9 + 0.1 * first / len(control))
+        piece = replace(control, points=control.points[first : first + _POINTS_BETWEEN_CANCELS])
+        pieces.append(residuals(field.model, piece))
+    fitted = np.where(points.is_registered[:, None], np.vstack(pieces), base.residuals)
+    return _Trial(field.model, fitted, base.layer_residuals, fitted, field.left_out, field.held_out, field)
+
+
+def _flagged(base: BaseFit, points: FitPoints) -> np.ndarray:
+    if not (network := points.network):
+        return base.blunders.flagged
+    # Points that are not in use were not adjusted, so the fit cannot judge them.
+    return (base.blunders.flagged & points.used) | points.registered.among(network.control.only(network.outliers))
+
+
+def _cautions(trial: _Trial, points: FitPoints, flagged: np.ndarray) -> list[str]:
+    """What must be said again wherever the model is applied."""
+    cautions = [*(finding.text for finding in points.system_findings), *(trial.field.cautions if trial.field else ())]
+    if names := points.registered.names(flagged & points.used):
+        cautions.append(tr("The fit includes points flagged as likely blunders: {names}.", names=listing(names)))
+    return cautions
+
+
+def _findings(trial: _Trial, points: FitPoints, flagged: np.ndarray) -> list[Verdict]:
+    findings = [*points.system_findings, *blunder_findings(points.registered.names(flagged & points.used))]
+    if trial.field and trial.field.steepness and len(trial.field.steepness.folds):
+        findings.append(Verdict(BAD, tr("Do not use it yet: the distortion field has a fold.")))
+    if points.network and not trial.field:  # a field takes the points from their registered places regardless
+        findings += fit_findings(points.network)
+    return findings

@@ -13,7 +13,7 @@ from ...files.vectors.features import Features
 from ...fitting.model import Model
 from ...language import tr
 from ..map_layers import arrows, cells
-from .fit import FitResult
+from .result import FitResult
 
 
 def residual_arrows(result: FitResult) -> Features:

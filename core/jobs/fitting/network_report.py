@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 
 from ...arrays import indices
-from ...cadastre.network import Network
+from ...cadastre.network import ASSUMED_WORLD_SIGMA, Network
 from ...files.plain import plain
 from ...files.reports.charts import arrow_map
-from ...files.reports.document import DOUBTFUL, GOOD, Document, Figure, Grid, Part, Section, Verdict, facts, number
+from ...files.reports.document import Document, Figure, Grid, Part, Section, facts, number
 from ...files.tables.writer import write_records
-from ...geodesy.planar import lengths, rms
+from ...fitting.verdict import Verdict
+from ...geodesy.planar import rms
 from ...language import listing, tr
-from .network import SUSPECT, geoid_text
+from .network import geoid_text
 
 _LISTED_DISTANCES = 200
 
@@ -31,9 +32,12 @@ def network_data(network: Network) -> dict[str, Any]:
     )
     return {
         "system": network.control.source.id,
-        "geoid_height": network.geoid_height,
-        "geoid_estimated": network.geoid_sigma is not None,
-        "geoid_sigma": network.geoid_sigma,
+        "geoid_height": network.geoid.height if network.geoid else None,
+        "geoid_source": network.geoid.source if network.geoid else None,
+        "geoid_estimated": False,  # released keys; the height is never taken from the scale
+        "geoid_sigma": None,
+        "scale_ppm": network.scale.excess * 1e6 if network.scale else None,
+        "scale_sigma_ppm": network.scale.sigma * 1e6 if network.scale else None,
         "variance_factor": network.variance_factor,
         "outlier_limit": network.outlier_limit,
         "points": _point_records(network),
@@ -46,14 +50,7 @@ def write_adjusted(network: Network, output: Path) -> None:
     write_records(output, plain(_point_records(network)))
 
 
-def network_document(network: Network, warnings: list[str]) -> Document:
-    text = tr(
-        "{points} points adjusted on {distances:,} distances. The registered values are off by {error} m RMS.",
-        points=len(network.control),
-        distances=len(network.distances.lengths),
-        error=number(rms(lengths(network.corrections))),
-    )
-    doubtful = network.outliers.any() or (np.nan_to_num(np.abs(network.standardised)) > SUSPECT).any()
+def network_document(network: Network, verdict: Verdict, warnings: list[str]) -> Document:
     control = network.control
     inputs = Section(
         tr("Inputs and method"),
@@ -61,7 +58,7 @@ def network_document(network: Network, warnings: list[str]) -> Document:
     )
     return Document(
         tr("Network adjustment report"),
-        [Verdict(DOUBTFUL if doubtful else GOOD, text)],
+        [verdict],
         warnings,
         [*network_sections(network), inputs],
     )
@@ -83,10 +80,17 @@ def network_sections(network: Network) -> list[Section]:
             ),
             (tr("Distance residual, RMS"), f"{number(rms(network.result.residuals), 4)} m"),
             (tr("Variance factor"), "" if network.variance_factor is None else number(network.variance_factor)),
+            (
+                tr("Scale of the registered values"),
+                f"{scale.excess * 1e6:+.1f} ± {scale.sigma * 1e6:.1f} ppm" if (scale := network.scale) else "",
+            ),
         ),
         geoid_text(network),
     ]
-    if network.variance_factor is None:
+    if not network.measured:
+        text = tr("The sigmas are those of the world coordinates: the table's, or else an assumed {sigma:g} m.")
+        summary.append(text.format(sigma=ASSUMED_WORLD_SIGMA))
+    elif network.variance_factor is None:
         summary.append(
             tr("Nothing checks these distances, so the sigmas only show the geometry, at an assumed 5 mm + 1 ppm.")
         )
@@ -127,7 +131,7 @@ def _distances(network: Network, names: list[str]) -> Section:
         ]
         for row in worst
     ]
-    marked = {place for place, row in enumerate(worst) if abs(standardised[row]) > SUSPECT}
+    marked = set(indices(network.misfits[worst]))
     grid = Grid([tr("Line"), tr("Grid length (m)"), tr("Residual (m)"), tr("Standardised")], rows, marked)
     return Section(
         tr("Distance residuals"), [tr("The largest {count} of {total:,}.", count=len(rows), total=len(residuals)), grid]

@@ -9,57 +9,22 @@ import numpy as np
 from ...arrays import indices
 from ...files.model_file import parameters_content
 from ...files.reports.charts import arrow_map, variogram_plot
-from ...files.reports.document import BAD, DOUBTFUL, GOOD, Document, Figure, Grid, Part, Section, Verdict, facts, number
+from ...files.reports.document import Document, Figure, Grid, Part, Section, facts, number
 from ...fitting.control import CHECK, OFF, USED
 from ...fitting.fields import DistrictMeans
 from ...fitting.folds import BEND_EDGE
 from ...fitting.kriging import FADE_RATIO, KrigedField
 from ...fitting.kriging_fit import empirical_variogram
-from ...fitting.methods import METHODS, VARIOGRAM_TITLES
+from ...fitting.methods import METHODS, REGULATION_METHOD, VARIOGRAM_TITLES
 from ...fitting.model import Model
 from ...geodesy.planar import lengths
-from ...language import deferred, length_text, listing, tr
-from .fit import FitResult
+from ...language import deferred, length_text, tr
+from .judging import Judgement
 from .network_report import network_data, network_sections
+from .result import FitResult
 
-BOUNDARY_TOLERANCE = 0.07
+_RATIOS = ("redundancy", "standardised_residual")  # the other columns of points are in metres
 ROLE_TITLES = {USED: deferred("used"), CHECK: deferred("check"), OFF: deferred("off")}
-
-
-def _what_was_fitted(result: FitResult) -> str:
-    model = result.model
-    method = tr(METHODS[model.method].title)
-    if isinstance(model.field, KrigedField):
-        method = tr("{method} with kriging", method=method)
-    elif isinstance(model.field, DistrictMeans):
-        method = tr("{method} with district means", method=method)
-    text = tr("{method}, fitted to {count} control points.", method=method, count=int(result.used.sum()))
-    return f"{model.source.id} → {model.target.id}: {text}"
-
-
-def fit_verdict(result: FitResult) -> Verdict:
-    error, used = result.model.expected_error, result.used
-    opening = _what_was_fitted(result)
-    if (result.flagged & used).any():
-        names = listing(result.control.names(result.flagged & used))
-        return Verdict(
-            BAD,
-            opening
-            + " "
-            + tr("Do not use it yet: {names} look like blunders. Correct them, or switch them off.", names=names),
-        )
-    if result.steepness and len(result.steepness.folds):
-        return Verdict(BAD, opening + " " + tr("Do not use it yet: the distortion field has a fold."))
-    if error is None or not np.isfinite(result.left_out[used]).any():
-        return Verdict(DOUBTFUL, opening + " " + tr("No point is to spare, so nothing checks it. Add points."))
-    text = opening + " " + tr("Expect an error of {error:.3f} m RMS at other points within their area.", error=error)
-    if (checked := result.statistics["check_rms"]) is not None:
-        text += " " + tr("The check points give {error:.3f} m.", error=checked)
-    if max(error, checked or 0) > BOUNDARY_TOLERANCE:
-        return Verdict(
-            DOUBTFUL, text + " " + tr("That is more than the 0.07 m allowed for resurveyed boundary points.")
-        )
-    return Verdict(GOOD, text + " " + tr("That is within the 0.07 m allowed for resurveyed boundary points."))
 
 
 def fit_document(result: FitResult) -> Document:
@@ -74,9 +39,9 @@ def fit_document(result: FitResult) -> Document:
         sections.insert(2, _comparison(result))
     sections += distortion_sections(result)
     sections += network_sections(result.network) if result.network else []
-    sections += [_correlations(result), _inputs(result)]
+    sections += [_regulation(model), _correlations(result), _inputs(result)]
     title = tr("Transformation report") + (f": {model.title}" if model.title else "")
-    return Document(title, [fit_verdict(result)], result.warnings, sections)
+    return Document(title, [model.verdict], result.warnings, sections)
 
 
 def fit_data(result: FitResult) -> dict[str, Any]:
@@ -93,7 +58,8 @@ def fit_data(result: FitResult) -> dict[str, Any]:
         "source": model.source.id,
         "target": model.target.id,
         "method": model.method,
-        "verdict": fit_verdict(result)._asdict(),
+        "verdict": model.verdict._asdict(),
+        "evidence": _evidence_data(result.judgement),
         "expected_error": model.expected_error,
         "parameters": parameters_content(model),
         "correlations": {
@@ -107,6 +73,18 @@ def fit_data(result: FitResult) -> dict[str, Any]:
         "network": network_data(result.network) if result.network else None,
         "notes": result.control.notes,
         "warnings": result.warnings,
+    }
+
+
+def _evidence_data(judgement: Judgement) -> dict[str, Any]:
+    evidence = judgement.evidence
+    return {
+        "tolerance": judgement.tolerance,
+        "independent_points": evidence.count,
+        "share_within": evidence.share_within(judgement.tolerance),
+        "radius": evidence.radius if np.isfinite(evidence.radius) else None,
+        "points_wanted": judgement.points_wanted,
+        "places": judgement.places.round(1),
     }
 
 
@@ -170,7 +148,8 @@ def _accuracy(result: FitResult) -> Section:
     def metres(key: str) -> str:
         return "" if figures[key] is None else f"{number(figures[key])} m"
 
-    share = figures["share_within_7_cm"]
+    tolerance, evidence = result.judgement.tolerance, result.judgement.evidence
+    share, radius = evidence.share_within(tolerance), evidence.radius
     kriged = isinstance(result.model.field, KrigedField)
     grid = facts(
         (tr("Horizontal residual, RMS"), metres("rms")),
@@ -181,14 +160,28 @@ def _accuracy(result: FitResult) -> Section:
             tr("Cross-validation error (20 folds), RMS") if kriged else tr("Leave-one-out error, RMS"),
             metres("leave_one_out_rms"),
         ),
-        (tr("Of those errors, within 0.07 m"), "" if share is None else f"{share:.1%}"),
         (tr("Check points, RMS"), metres("check_rms")),
+        (tr("Independent points (close ones count once)"), str(evidence.count)),
+        (tr("Of those, within {tolerance:g} m", tolerance=tolerance), "" if share is None else f"{share:.1%}"),
+        (tr("95 % of other points are shown within"), f"{number(radius)} m" if np.isfinite(radius) else ""),
         (tr("As a 2D layer gets them, RMS"), metres("layer_rms")),
         (tr("Without a model, RMS"), metres("national_rms")),
         (tr("Variance factor"), number(figures["variance_factor"], 6)),
         (tr("Degrees of freedom"), f"{figures['degrees_of_freedom']:g}"),
     )
     return Section(tr("Accuracy"), [grid], essential=True)
+
+
+def _regulation(model: Model) -> Section:
+    named = tr(
+        "The 2016 conversion rule (지적공부 세계측지계 변환규정, articles 13 and 14) names the plane Helmert fit and "
+        "평균편차조정, which adds each district's mean deviation. Affine and kriging are not among its methods."
+    )
+    if model.method == REGULATION_METHOD and not isinstance(model.field, KrigedField):
+        standing = tr("This model uses only methods that it names.")
+    else:
+        standing = tr("This model uses a method that it does not name. Ask the authority before filing the result.")
+    return Section(tr("The conversion rule"), [f"{named} {standing}"], essential=True)
 
 
 def _comparison(result: FitResult) -> Section:
@@ -199,6 +192,7 @@ def _comparison(result: FitResult) -> Section:
     parts: list[Part] = [
         Grid([tr("Method"), tr("Leave-one-out RMS (m)"), ""], rows),
         tr("The simplest method within 5 % of the best is chosen. Blunders take no part in this."),
+        tr("Points close together are left out together."),
     ]
     return Section(tr("Methods compared"), parts, essential=True)
 
@@ -234,8 +228,8 @@ def _points(result: FitResult) -> Section:
             point["name"],
             status_text(point["role"], point["flagged"]),
             *(
-                number({**point, "size": size, "distortion": distortion}[key], 3 if "(m)" in title else 2)
-                for key, title in columns.items()
+                number({**point, "size": size, "distortion": distortion}[key], 2 if key in _RATIOS else 3)
+                for key in columns
             ),
         ]
         for point, size, distortion in zip(

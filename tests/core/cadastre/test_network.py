@@ -51,15 +51,6 @@ def test_seoul_gives_yangs_adjusted_coordinates_only_with_the_geoid_term(command
     )
 
 
-def test_the_geoid_height_is_estimated_from_the_scale_and_said_to_be(command):
-    result = command("adjust", DATA / "seoul-adjusted.csv", *SYSTEMS)
-    assert result.geoid_height == pytest.approx(23.4, abs=1)
-    assert "estimated" in result.stderr
-    assert command(
-        "adjust", DATA / "seoul-adjusted.csv", *SYSTEMS, "--fixed", "S101,S204,S13,S256"
-    ).geoid_height == pytest.approx(23.4, abs=2)
-
-
 def test_the_affine_fit_that_follows_hardly_depends_on_the_points(command, tmp_path):
     command("adjust", SEOUL, *SYSTEMS, "--geoid-height", 23.4, "-o", tmp_path / "adjusted.csv")
     whole = command(

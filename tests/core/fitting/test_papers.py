@@ -23,8 +23,22 @@ def misses(result):
     return np.array([np.hypot(point["residual_east"], point["residual_north"]) for point in result.points])
 
 
-def test_kwons_bursa_wolf(command):
+@pytest.fixture
+def equally_weighted(tmp_path):
+    """The paper gives heights and positions one variance, which equal sigmas ask for."""
+    rows = [{**row, "sigma": 1, "height_sigma": 1} for row in read_rows(KWON[0])]
+    return write_rows(tmp_path / "equal.csv", rows), *KWON[1:]
+
+
+def test_without_sigmas_kwons_values_stay_and_his_noisy_heights_get_their_own_variance(command):
     result = command("fit", *KWON, "bursa-wolf")
+    assert gap(values(result, "tx ty tz"), [199.535, -467.580, -617.222]) < 0.001
+    assert result.parameters["scale_ppm"]["sigma"] < 0.949 / 2
+    assert result.parameters["rx"]["sigma"] > ROTATION_SIGMAS[0] * 1.2
+
+
+def test_kwons_bursa_wolf(command, equally_weighted):
+    result = command("fit", *equally_weighted, "bursa-wolf")
     assert gap(values(result, "tx ty tz"), [199.535, -467.580, -617.222]) < 0.001
     assert gap(values(result, "tx ty tz", "sigma"), [9.409, 7.345, 7.452]) < 0.001
     assert gap(values(result, "rx ry rz scale_ppm"), [*ROTATIONS, -0.3035]) < 0.0001
@@ -33,9 +47,9 @@ def test_kwons_bursa_wolf(command):
     assert not any(point["flagged"] for point in result.points)
 
 
-def test_kwons_molodensky_badekas_and_veis(command):
+def test_kwons_molodensky_badekas_and_veis(command, equally_weighted):
     for method in ("molodensky-badekas", "veis"):
-        result = command("fit", *KWON, method, "--pivot", "SJ23")
+        result = command("fit", *equally_weighted, method, "--pivot", "SJ23")
         assert gap(values(result, "tx ty tz"), [128.458, -482.303, -664.652]) < 0.001
         assert gap(values(result, "tx ty tz", "sigma"), [0.118, 0.119, 0.119]) < 0.001
         assert gap(values(result, "rx ry rz"), ROTATIONS) < 0.0001

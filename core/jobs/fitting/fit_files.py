@@ -1,10 +1,11 @@
-"""The files that fits, adjustments and audits leave behind. They appear together or not at all."""
+"""The files that a fit or an adjustment leaves behind. They appear together or not at all."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
+from typing import TypeVar
 
 from ...cadastre.network import Network
 from ...errors import KoreanDatumError
@@ -12,18 +13,18 @@ from ...files.model_file import write_model
 from ...files.outputs import check_outputs, family, write_all
 from ...files.reports.document import Document
 from ...files.reports.html import write_html
-from ...files.tables.writer import write_records
 from ...files.vectors.features import write_features
 from ...language import tr
-from ..fitting.fit import FitResult
-from ..fitting.layers import residual_arrows, uncertainty_cells
-from ..fitting.network_report import write_adjusted
-from .audit import Audit
-from .audit_report import error_arrows, failing_parcels, parcel_records
+from .layers import residual_arrows, uncertainty_cells
+from .network_report import write_adjusted
+from .result import FitResult
+
+Writers = dict[str, Callable[[Path], object]]  # by the name of the field that holds the path
+_Files = TypeVar("_Files", bound="FitFiles")
 
 
 @dataclass(frozen=True)
-class Deliverables:
+class FitFiles:
     """Where to write; None is not wanted."""
 
     inputs: Sequence[Path] = ()
@@ -33,10 +34,6 @@ class Deliverables:
     residuals: Path | None = None
     uncertainty: Path | None = None
     adjusted: Path | None = None
-    point_errors: Path | None = None
-    areas: Path | None = None
-    failing: Path | None = None
-    parcels: Path | None = None
 
     @property
     def paths(self) -> dict[str, Path]:
@@ -47,35 +44,14 @@ class Deliverables:
     def lines(self) -> list[str]:
         return [tr("Wrote {path}.", path=path) for path in self.paths.values()]
 
-    def check(self) -> Deliverables:
+    def check(self: _Files) -> _Files:
         """Before the work starts, so that a refusal costs no time."""
         checked = replace(self, inputs=[member for path in self.inputs for member in family(path)])
         check_outputs(self.paths.values(), checked.inputs, self.overwrite)
         return checked
 
-    def write(
-        self,
-        document: Document,
-        *,
-        fit: FitResult | None = None,
-        network: Network | None = None,
-        audit: Audit | None = None,
-        parcels: Callable[[Path], object] | None = None,
-    ) -> None:
-        writers: dict[str, Callable[[Path], object]] = {"report": lambda path: write_html(document, path)}
-        if fit:
-            writers["model"] = lambda path: write_model(fit.model, path)
-            writers["residuals"] = lambda path: write_features(residual_arrows(fit), path)
-            writers["uncertainty"] = lambda path: write_features(uncertainty_cells(fit.model), path)
-        if adjusted := network or (fit.network if fit else None):
-            writers["adjusted"] = lambda path: write_adjusted(adjusted, path)
-        if audit and (points := audit.points):
-            writers["point_errors"] = lambda path: write_features(error_arrows(points), path)
-        if audit and (areas := audit.parcels):
-            writers["areas"] = lambda path: write_records(path, parcel_records(areas))
-            writers["failing"] = lambda path: write_features(failing_parcels(areas), path)
-        if parcels:
-            writers["parcels"] = parcels
+    def write(self, document: Document, writers: Writers) -> None:
+        writers = {"report": lambda path: write_html(document, path), **writers}
         if impossible := [path for name, path in self.paths.items() if name not in writers]:
             raise KoreanDatumError(
                 tr(
@@ -84,3 +60,16 @@ class Deliverables:
                 )
             )
         write_all({path: writers[name] for name, path in self.paths.items()}, self.check().inputs, self.overwrite)
+
+
+def fit_writers(fit: FitResult) -> Writers:
+    return {
+        "model": lambda path: write_model(fit.model, path),
+        "residuals": lambda path: write_features(residual_arrows(fit), path),
+        "uncertainty": lambda path: write_features(uncertainty_cells(fit.model), path),
+        **(network_writers(fit.network) if fit.network else {}),
+    }
+
+
+def network_writers(network: Network) -> Writers:
+    return {"adjusted": lambda path: write_adjusted(network, path)}

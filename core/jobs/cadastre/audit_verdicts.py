@@ -1,0 +1,48 @@
+"""The verdicts of an audit. It passes only if all are good."""
+
+from __future__ import annotations
+
+from ...cadastre.points_audit import PointsAudit
+from ...files.reports.document import number
+from ...fitting.verdict import BAD, DOUBTFUL, GOOD, Verdict, combined
+from ...geodesy.planar import lengths, rms
+from ...language import listing, tr
+from ..converting.request import Request
+from .independence import judge_points
+from .parcels_audit import ParcelsAudit
+
+
+def points_verdicts(points: PointsAudit, request: Request, tolerance: float) -> list[Verdict]:
+    opening = tr(
+        "{passed} of {total} points are within the tolerance; the error is {error} m RMS.",
+        passed=int(points.passed.sum()),
+        total=len(points.passed),
+        error=number(rms(lengths(points.errors))),
+    )
+    if not points.independent.any():
+        text = tr("Not passed: every point took part in the fit, so none is an independent check. Audit other points.")
+        verdicts = [Verdict(DOUBTFUL if points.passed.all() else BAD, f"{opening} {text}")]
+    elif points.passed.all():
+        verdicts = [combined(opening, [judge_points(points, request, tolerance)])]
+    else:
+        verdicts = [Verdict(BAD, opening)]  # the rules hold for each checked point
+    if failing := [district.name or "-" for district in points.districts if not district.convertible]:
+        verdicts.append(Verdict(BAD, tr("These sheets or districts need a resurvey: {names}.", names=listing(failing))))
+    return verdicts
+
+
+def unchecked_verdict() -> Verdict:
+    text = tr("Not passed: there is no independent check of the positions. Add check points that are not in the fit.")
+    return Verdict(DOUBTFUL, text)
+
+
+def parcels_verdict(parcels: ParcelsAudit) -> Verdict:
+    text = tr(
+        "Of {total:,} parcels, {area:,} are outside the area tolerance ({before:,} of them already before), and "
+        "{invalid:,} were made invalid.",
+        total=len(parcels.ids),
+        area=int(parcels.area_failed.sum()),
+        before=int((parcels.area_failed & parcels.failed_before).sum()),
+        invalid=int(parcels.invalid.sum()),
+    )
+    return Verdict(BAD if parcels.failed.any() else GOOD, text)
