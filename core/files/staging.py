@@ -150,8 +150,9 @@ def turn_at(output: Path) -> Iterator[None]:
     while (turn := Workshop.claim(turn_folder(output))) is None:
         time.sleep(_PAUSE)
     try:
-        for folder in output.parent.glob(f"{turn.folder.name}????"):
-            if abandoned := Workshop.claim(folder, without_locks=False):
+        names = [name for name in os.listdir(output.parent) if name[:-4] == turn.folder.name]
+        for name in names:
+            if abandoned := Workshop.claim(output.parent / name, without_locks=False):
                 try:
                     abandoned.recover()
                 finally:

@@ -11,7 +11,7 @@ from qgis.core import (
     QgsCoordinateTransformContext,
     QgsCsException,
     QgsLineString,
-    QgsVectorLayer,
+    QgsMapLayer,
 )
 
 from ...core.errors import KoreanDatumError
@@ -37,7 +37,7 @@ def crs_of(system: System) -> QgsCoordinateReferenceSystem:
     )
 
 
-def assign_written_crs(layer: QgsVectorLayer) -> None:
+def assign_written_crs(layer: QgsMapLayer) -> None:
     """QGIS does not look for a drawing's `.prj`."""
     path = file_of(layer)
     if path and path.suffix.lower() == ".dxf" and (text := read_prj(path)):

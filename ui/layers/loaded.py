@@ -10,7 +10,7 @@ from concurrent import futures
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsDataProvider, QgsProject, QgsReadWriteContext, QgsVectorLayer
+from qgis.core import QgsCoordinateReferenceSystem, QgsDataProvider, QgsMapLayer, QgsProject, QgsReadWriteContext
 from qgis.PyQt.QtCore import QObject, Qt, QThread, pyqtSignal
 from qgis.PyQt.QtXml import QDomDocument
 
@@ -23,8 +23,8 @@ from .origins import address_of, file_of
 _PATIENCE = 3.0  # seconds; the main thread may itself be waiting for the work that asks
 
 
-def loaded_from(place: Address) -> list[QgsVectorLayer]:
-    layers = (layer for layer in QgsProject.instance().mapLayers().values() if isinstance(layer, QgsVectorLayer))
+def loaded_from(place: Address) -> list[QgsMapLayer]:
+    layers = QgsProject.instance().mapLayers().values()
     of_file = (layer for layer in layers if (path := file_of(layer)) and same_file(path, place.path))
     return [layer for layer in of_file if place.layer is None or place.shares_layer(address_of(layer) or place)]
 
@@ -33,7 +33,6 @@ class _Released(NamedTuple):
     id: str
     source: str
     provider: str
-    geometry_type: Any
     crs: QgsCoordinateReferenceSystem
     style: QDomDocument
 
@@ -90,7 +89,7 @@ def _release(places: Sequence[Address]) -> list[_Released]:
         style = QDomDocument()
         layer.exportNamedStyle(style, QgsReadWriteContext())
         provider = layer.providerType()
-        released.append(_Released(layer.id(), layer.source(), provider, layer.geometryType(), layer.crs(), style))
+        released.append(_Released(layer.id(), layer.source(), provider, layer.crs(), style))
         layer.reload()  # which closes the idle connections that QGIS keeps for reading
         layer.setDataSource("", layer.name(), provider, QgsDataProvider.ProviderOptions())
     return released
@@ -103,9 +102,8 @@ def _restore(released: Sequence[_Released], replaced: bool) -> None:
         if (layer := QgsProject.instance().mapLayer(before.id)) is None:
             continue
         layer.setDataSource(before.source, layer.name(), before.provider, QgsDataProvider.ProviderOptions())
-        if layer.geometryType() == before.geometry_type:
-            layer.importNamedStyle(before.style)
-        if not replaced:
+        layer.importNamedStyle(before.style)  # which QGIS declines if the kind of geometry has changed
+        if not replaced or before.provider == "delimitedtext":  # such a file names no system
             layer.setCrs(before.crs)
         elif layer.isValid():
             layer.reload()

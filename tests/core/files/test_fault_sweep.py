@@ -8,18 +8,21 @@ import os
 import resource
 import shutil
 import signal
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import count
 
 import numpy as np
 import pytest
+from pyproj import Transformer
 
 from gate_support import files_in, held_open, hidden_in, package, sql, systems_in
 from korean_datum.core.errors import KoreanDatumError
+from korean_datum.core.files import package_merge
 from korean_datum.core.files.outputs import check_output
 from korean_datum.core.jobs.converting.file import convert_file
 from korean_datum.core.jobs.converting.request import Request
-from support import SQUARE, read_layer, write_shapefile
+from support import SQUARE, gap, read_layer, shapefile_points, write_shapefile
 
 pytestmark = pytest.mark.slow
 DONE, REFUSED, KILLED = 0, 1, -signal.SIGKILL
@@ -166,6 +169,46 @@ def test_the_disk_fills_while_a_layer_is_replaced(scene):
         assert systems_in(output)["parcels"] == {DONE: (5186, 150), REFUSED: (5174, 3)}[outcomes[-1]]
         assert len(read_layer(output, "roads")) == 3
     assert (outcomes[0], outcomes[-1]) == (REFUSED, DONE)
+
+
+@pytest.mark.gdal
+def test_a_kill_while_a_layer_is_replaced_is_undone_by_the_next_run(scene):
+    source, folder, _ = scene
+    output = package(folder / "b.gpkg", "parcels", "roads")
+    before = output.read_bytes()
+
+    def sabotage():
+        copy_table = package_merge._Merge._copy_table
+
+        def killed(merge, srs_id):
+            merge.database.execute("PRAGMA cache_size = 1")  # so that the file itself is already changed
+            copy_table(merge, srs_id)
+            os.kill(os.getpid(), signal.SIGKILL)
+
+        package_merge._Merge._copy_table = killed
+
+    assert in_child(sabotage, source, output, Request(overwrite=True, output_layer="parcels")) == KILLED
+    assert output.read_bytes() != before
+    assert check_output(output, [], True, "parcels") == ["'parcels' (3 rows)"]
+    assert files_in(folder) == {"b.gpkg": before}
+    assert not hidden_in(folder)
+
+
+@pytest.mark.parametrize("layers", [False, pytest.param(True, marks=pytest.mark.gdal)])
+def test_runs_at_the_same_time_do_not_disturb_each_other(scene, layers):
+    source, folder, _ = scene
+    output, targets = folder / ("b.gpkg" if layers else "b.shp"), (5179, 5181, 5185, 5186)
+    requests = [
+        Request(target=str(each), overwrite=True, output_layer=f"n{each}" if layers else None) for each in targets
+    ]
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(partial(convert_file, source, output), requests))
+    assert not hidden_in(folder)
+    if layers:
+        assert systems_in(output) == {f"n{each}": (each, 150) for each in targets}
+    else:
+        written = Transformer.from_crs(5174, output.with_suffix(".prj").read_text(), always_xy=True)
+        assert gap(shapefile_points(output)[0], written.transform(*SQUARE[0])) < 0.001
 
 
 @pytest.mark.gdal

@@ -65,6 +65,16 @@ def test_another_table_is_added_or_with_leave_replaced_and_read_again(run, tmp_p
     assert systems_in(source) == {"parcels": (5174, 3), "roads": (5186, 3), "new": (5186, 3)}
 
 
+def test_a_layer_is_added_while_another_of_the_package_is_being_edited(run, tmp_path):
+    output = package(tmp_path / "a.gpkg", "parcels", "roads")
+    roads = add(f"{output}|layername=roads")
+    roads.startEditing()
+    roads.deleteFeature(1)
+    run("convertlayer", INPUT=f"{output}|layername=parcels", OUTPUT=table(output, "new"))
+    assert roads.commitChanges()
+    assert systems_in(output) == {"parcels": (5174, 3), "roads": (5174, 2), "new": (5186, 3)}
+
+
 def test_a_table_that_qgis_writes_itself_is_guarded_too(run, tmp_path):
     source, output = package(tmp_path / "a.gpkg", "a"), tmp_path / "b.sqlite"
     run("convertlayer", INPUT=source, OUTPUT=table(output, "t"))
