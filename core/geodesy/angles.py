@@ -12,14 +12,16 @@ _DMS = re.compile(
     r"\s*(?P<after>[NSEW])?",
     re.ASCII,
 )
+_DOTTED = re.compile(r"(?<![\d.])(\d{1,3})\.(\d\d?)\.(\d\d?(?:\.\d+)?)(?![\d.])", re.ASCII)
 _MARKS = str.maketrans("′’‘`´″”“〃º˚−–", "'''''\"\"\"\"°°--")
 
 
 def parse_angle(text: str) -> float | None:
-    """Degrees from 37-33-18.8, 37 33 18.8, 37°33′18.8″N, 37도 33분 18.8초 and the like; None if it is none."""
+    """Degrees from 37-33-18.8, 37.33.18.8, 37°33′18.8″N, 37도 33분 18.8초 and the like; None if it is none."""
     text = " ".join(unicodedata.normalize("NFKC", text.translate(_MARKS)).split())
     # The small s of 37d33m18.8s means seconds, not south.
     text = re.sub(r"(m ?[\d.]+)s", r'\1"', text).upper()
+    text = _DOTTED.sub(r"\1 \2 \3", text)
     match = _DMS.fullmatch(text) if len(text) < 64 else None
     if match is None:
         return None

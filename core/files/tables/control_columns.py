@@ -13,8 +13,10 @@ from ...fitting.control import ControlSet
 from ...geodesy.korea import landing
 from ...geodesy.systems import System
 from ...language import listing, tr
-from .columns import ColumnPair, ColumnsError, find_pairs, named_pair
+from .columns import ColumnsError, find_pairs, named_pair
 from .headers import side_of
+from .notations import SingleCell
+from .pairs import ColumnPair, Expectation
 from .table import Table
 
 SIDES = ("source", "target")
@@ -37,14 +39,24 @@ def side_columns(table: Table, side: str, systems: dict[str, System]) -> list[in
 
 
 def choose_pairs(
-    table: Table, sides: Sequence[str], systems: dict[str, System], named: dict[str, Sequence[str]]
+    table: Table,
+    sides: Sequence[str],
+    systems: dict[str, System],
+    named: dict[str, Sequence[str]],
+    notation: str | None,
 ) -> dict[str, ColumnPair]:
     """A pair for each of the `sides` that this table holds: by name, by title, by unit, and last by order."""
-    chosen = {side: named_pair(table, *named[side][:2]) for side in sides if named[side]}
-    taken = {column for pair in chosen.values() for column in (pair.east, pair.north)}
-    free = [pair for pair in find_pairs(table) if not {pair.east, pair.north} & taken]
+    kinds = {side: Expectation(systems[side].is_geographic, notation) for side in sides}
+    chosen = {side: named_pair(table, named[side][0], named[side][1], kinds[side]) for side in sides if named[side]}
+    if len(chosen) == len(sides):
+        return chosen
+    taken = {column for pair in chosen.values() for column in pair.columns}
+    expected = kinds[sides[0]] if len(set(kinds.values())) == 1 else Expectation(None, notation)
+    free = [pair for pair in find_pairs(table, expected) if not set(pair.columns) & taken]
+    in_two_columns = [pair for pair in free if not isinstance(pair.notation, SingleCell)]
+    free = in_two_columns if len(in_two_columns) >= len(sides) - len(chosen) else free
     tests: list[Callable[[ColumnPair, str], bool]] = [
-        lambda pair, side: pair.side == side and "_geometry_" not in pair.label,
+        lambda pair, side: pair.side == side and not {pair.east, pair.north} & set(table.geometry_columns),
         lambda pair, side: pair.side == side and pair.in_degrees == systems[side].is_geographic,
         lambda pair, side: meant_side(pair.side, systems) == side and pair.in_degrees == systems[side].is_geographic,
         lambda pair, side: (
@@ -59,11 +71,16 @@ def choose_pairs(
     missing = [side for side in sides if side not in chosen]
     if missing and len(free) != len(missing):
         raise ColumnsError(
-            tr(
-                "The source and target columns cannot be told from: {titles}. Call them source_easting, "
-                "source_northing, "
-                "target_easting and target_northing, or name them (--source-columns, --target-columns).",
-                titles=listing(table.titles, 20),
+            " ".join(
+                [
+                    *table.warnings,
+                    tr(
+                        "The source and target columns cannot be told from: {titles}. Call them source_easting, "
+                        "source_northing, "
+                        "target_easting and target_northing, or name them (--source-columns, --target-columns).",
+                        titles=listing(table.titles, 20),
+                    ),
+                ]
             )
         )
     return {**chosen, **dict(zip(missing, free))}

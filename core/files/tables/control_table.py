@@ -4,32 +4,29 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from ...arrays import spread
 from ...errors import KoreanDatumError, concerning
-from ...fitting.control import CHECK, MOST_POINTS, OFF, USED, ControlPoint, ControlSet
+from ...fitting.control import MOST_POINTS, ControlPoint, ControlSet
 from ...geodesy import catalogue
-from ...geodesy.ellipsoids import BESSEL
-from ...geodesy.heights import bessel_geoid_height
 from ...geodesy.systems import System
 from ...language import listing, tr
+from ...progress import SILENT, Progress
 from .cells import Cells
-from .columns import ColumnPair
+from .columns import unread_columns
 from .control_columns import SIDES, choose_pairs, settle_axes, side_columns
-from .headers import role_of
-from .numbers import parse_number
+from .headers import side_of
+from .origins import RowSystems, contradicting_titles, origin_columns
+from .pairs import ColumnPair
+from .point_details import read_heights, read_kinds, read_origins, read_roles, read_sigmas, read_texts
 from .table import Table
 
-_ROLES = {
-    USED: ("", "use", "used", "yes", "y", "1", "true", "o", "사용", "공통점"),
-    CHECK: ("check", "검사", "검사점", "점검"),
-    OFF: ("off", "no", "n", "0", "false", "x", "제외", "미사용"),
-}
-_CONTROL_WORDS = ("control", "기준", "도근", "삼각", "보조")
-_BOUNDARY_WORDS = ("boundary", "경계", "필계")
+_ROOM_FOR_FURNITURE = 1000  # rows
+_POINTS_FOR_AXES = 2000
 
 
 @dataclass(frozen=True)
@@ -43,84 +40,162 @@ class ControlOptions:
     source_geoid: str | None = None
     target_geoid: str | None = None
     use_heights: bool = True
+    notation: str | None = None  # as in `TableOptions`
 
 
 def read_control(
-    tables: Sequence[Table], source: System, target: System, options: ControlOptions, *, need_target: bool = True
+    tables: Sequence[Table],
+    source: System,
+    target: System,
+    options: ControlOptions,
+    *,
+    need_target: bool = True,
+    progress: Progress = SILENT,
 ) -> ControlSet:
-    """A blank coordinate becomes NaN; one that cannot be read is an error."""
+    """A blank coordinate, or 0, 0, becomes NaN; one that cannot be read is an error."""
     systems = {"source": source, "target": target}
-    named = {"source": options.source_columns, "target": options.target_columns}
-    if any(len(columns) not in (0, 2, 3) for columns in named.values()):
-        raise KoreanDatumError(tr("Name two or three columns for a side: east, north, and perhaps height."))
-    if too_long := [table.name for table in tables if table.count > MOST_POINTS + 1000]:
-        raise KoreanDatumError(
-            tr("{name}: The limit is {most:,} control points. Fit by districts.", name=too_long[0], most=MOST_POINTS)
-        )
-    sheets = [Cells(table) for table in tables]
-    pairs: dict[str, ColumnPair] = {}
-    for index, table in enumerate(tables):
-        with concerning(table.name):
-            sides = SIDES if len(tables) == 1 and need_target else SIDES[index : index + 1]
-            pairs.update(choose_pairs(table, sides, systems, named))
-    names = [_names(cells, options.name_column, required=len(tables) > 1) for cells in sheets]
+    holders = dict(zip(SIDES if need_target or len(tables) > 1 else SIDES[:1], (tables[0], tables[-1])))
+    pairs = _choose(holders, systems, options)
+    sheets = [_records(table, [pairs[side] for side in pairs if holders[side] is table], progress) for table in tables]
+    taken = {column for pair in pairs.values() for column in pair.columns}
+    names = [_names(cells, options.name_column, taken, required=len(tables) > 1) for cells in sheets]
     warnings: list[str] = []
     rows = _match(names, tables, warnings)
-    cells = dict(zip(SIDES, (sheets[0].only(rows[0]), sheets[-1].only(rows[-1]))))
-    names_kept = [names[0][row] for row in rows[0]]
+    sheets, kept = [cells.only(chosen) for cells, chosen in zip(sheets, rows)], [names[0][row] for row in rows[0]]
+    cells = {"source": sheets[0], "target": sheets[-1]}
+    positions = {side: _positions(cells[side], pairs.get(side), systems[side]) for side in SIDES}
+    origins = read_origins(cells["source"], source, target)
+    progress.check()
 
-    def positions(side: str, reading: dict[str, ColumnPair]) -> np.ndarray:
-        if side not in reading:
-            return np.full((len(names_kept), 2), np.nan)
-        return np.column_stack([cells[side].numbers(column) for column in (reading[side].east, reading[side].north)])
+    def ordered(reading: dict[str, ColumnPair], side: str) -> np.ndarray:
+        turned = side in pairs and reading[side].north_first != pairs[side].north_first
+        return positions[side][:, ::-1] if turned else positions[side]
 
-    origins = _origins(cells["source"], source)
-
-    def bare(reading: dict[str, ColumnPair]) -> ControlSet:
-        both = zip(names_kept, *(positions(side, reading).tolist() for side in SIDES), origins)
-        return ControlSet(
-            source,
-            target,
-            tuple(ControlPoint(name, tuple(one), tuple(other), origin=origin) for name, one, other, origin in both),
+    def trial(reading: dict[str, ColumnPair]) -> ControlSet:
+        progress.check()
+        columns = [
+            spread(each, _POINTS_FOR_AXES) for each in (kept, *(ordered(reading, side) for side in SIDES), origins)
+        ]
+        points = (
+            ControlPoint(name, tuple(one), tuple(other), origin=origin) for name, one, other, origin in zip(*columns)
         )
+        return ControlSet(source, target, tuple(points))
 
     name = ", ".join(table.name for table in tables)
     with concerning(name):
-        pairs = settle_axes(pairs, bare)
-    heights = {side: np.full(len(names_kept), np.nan) for side in SIDES}
-    for side, geoid in zip(SIDES, (options.source_geoid, options.target_geoid)):
-        if options.use_heights:
-            own = (
-                range(tables[0 if side == "source" else -1].width)
-                if len(tables) > 1
-                else side_columns(tables[0], side, systems)
-            )
-            heights[side] = _heights(
-                cells[side], own, named[side], geoid, systems[side], positions(side, pairs), warnings
-            )
-    either = [cells["source"], cells["target"]]
-    details: dict[str, Sequence[Any]] = {
-        "source_height": heights["source"].tolist(),
-        "target_height": heights["target"].tolist(),
-        "sigma": _sigmas(either, "sigma").tolist(),
-        "height_sigma": _sigmas(either, "height_sigma").tolist(),
-        "role": _roles(either),
-        "district": _texts(either, "district"),
-        "kind": [_kind(text) for text in _texts(either, "kind")],
-    }
-    points = tuple(
-        replace(point, **dict(zip(details, row))) for point, *row in zip(bare(pairs).points, *details.values())
-    )
-    notes = [note for table in tables for note in table.notes]
+        settled = settle_axes(pairs, trial)
+        fields: dict[str, Sequence[Any]] = {"name": kept, "origin": origins, **_details(sheets)}
+        for side in SIDES:
+            fields[side] = list(map(tuple, ordered(settled, side).tolist()))
+            if options.use_heights:
+                fields[f"{side}_height"] = _heights(
+                    cells[side], side, systems, options, ordered(settled, side), len(tables)
+                ).tolist()
+    progress.check()
+    points = tuple(ControlPoint(**dict(zip(fields, row))) for row in zip(*fields.values()))
+    warnings += _reading_warnings(sheets, holders, settled, systems)
     labels = {"source": tr("Source"), "target": tr("Target")}
-    notes += [f"{labels[side]}: {pairs[side].describe()}" for side in SIDES if side in pairs]
-    return ControlSet(source, target, points, name, tuple(dict.fromkeys(notes)), tuple(warnings))
+    notes = [note for each in sheets for note in each.notes]
+    notes += [f"{labels[side]}: {settled[side].describe()}" for side in SIDES if side in settled]
+    return ControlSet(source, target, points, name, tuple(dict.fromkeys(notes)), tuple(dict.fromkeys(warnings)))
 
 
-def _names(cells: Cells, column: str | None, required: bool) -> list[str]:
+def _choose(holders: dict[str, Table], systems: dict[str, System], options: ControlOptions) -> dict[str, ColumnPair]:
+    named = {"source": options.source_columns, "target": options.target_columns}
+    if any(len(columns) not in (0, 2, 3) for columns in named.values()):
+        raise KoreanDatumError(tr("Name two or three columns for a side: east, north, and perhaps height."))
+    pairs = {}
+    for table in dict.fromkeys(holders.values()):
+        sides = [side for side in holders if holders[side] is table]
+        with concerning(table.name):
+            for side, pair in choose_pairs(table, sides, systems, named, options.notation).items():
+                if pair.system and catalogue.find(pair.system) != systems[side]:
+                    raise KoreanDatumError(
+                        tr(
+                            "'{title}' is in {stated}, not in {system}. Name that system for this side.",
+                            title=pair.label,
+                            stated=pair.system,
+                            system=systems[side].id,
+                        )
+                    )
+                pairs[side] = pair.in_unit(table, systems[side].unit)
+    return pairs
+
+
+def _records(table: Table, pairs: list[ColumnPair], progress: Progress) -> Cells:
+    cells = Cells(table, MOST_POINTS + _ROOM_FOR_FURNITURE, progress)
+    cells = cells.without_signatures([column for pair in pairs for column in pair.columns])
+    if len(cells.rows) > MOST_POINTS:
+        raise KoreanDatumError(
+            tr("{name}: The limit is {most:,} control points. Fit by districts.", name=table.name, most=MOST_POINTS)
+        )
+    return cells
+
+
+def _positions(cells: Cells, pair: ColumnPair | None, system: System) -> np.ndarray:
+    if pair is None:
+        return np.full((len(cells.rows), 2), np.nan)
+    positions = cells.positions(pair)
+    if not system.is_local:  # a local plane's origin is a real point
+        positions[~positions.any(axis=1)] = np.nan
+    return positions
+
+
+def _heights(
+    cells: Cells, side: str, systems: dict[str, System], options: ControlOptions, positions: np.ndarray, tables: int
+) -> np.ndarray:
+    among = range(cells.table.width) if tables > 1 else side_columns(cells.table, side, systems)
+    if side == "source":
+        return read_heights(cells, among, options.source_columns, options.source_geoid, systems[side], positions)
+    return read_heights(cells, among, options.target_columns, options.target_geoid, systems[side], positions)
+
+
+def _details(sheets: Sequence[Cells]) -> dict[str, Sequence[Any]]:
+    return {
+        "sigma": read_sigmas(sheets, "sigma").tolist(),
+        "height_sigma": read_sigmas(sheets, "height_sigma").tolist(),
+        "role": read_roles(sheets),
+        "district": read_texts(sheets, "district"),
+        "kind": read_kinds(sheets),
+    }
+
+
+def _reading_warnings(
+    sheets: Sequence[Cells], holders: dict[str, Table], pairs: dict[str, ColumnPair], systems: dict[str, System]
+) -> list[str]:
+    warnings = [warning for pair in pairs.values() for warning in pair.warnings]
+    for cells in sheets:
+        cells.name_unread(cells.with_role("weight"))
+        warnings += [*cells.warnings, *unread_columns(cells.table, pairs.values())]
+    if len(sheets) > 1:
+        warnings += [
+            text
+            for side, table in holders.items()
+            for text in contradicting_titles(table, pairs[side].titles, systems[side])
+        ]
+    if (table := holders.get("target")) and not systems["target"].is_geographic:
+        columns = [
+            column for column in origin_columns(table) if len(sheets) > 1 or side_of(table.titles[column]) == "target"
+        ]
+        stated = RowSystems(table, columns, systems["target"])
+        if any(system != systems["target"] for system in stated.of(sheets[-1].rows)):
+            raise KoreanDatumError(
+                tr(
+                    "{name}: '{title}' puts some rows in another system than the target, {system}. Convert them first.",
+                    name=table.name,
+                    title=table.titles[columns[0]],
+                    system=systems["target"].id,
+                )
+            )
+        warnings += stated.warnings
+    return warnings
+
+
+def _names(cells: Cells, column: str | None, taken: set[int], required: bool) -> list[str]:
     with concerning(cells.table.name):
         index = cells.table.column(column) if column else cells.find("name", "number")
-        if index is None and cells.table.header_row is None and np.isnan(cells.table.sampled_numbers(0)).any():
+        # Instruments write the point's name or number first.
+        if index is None and cells.table.header_row is None and 0 not in taken:
             index = 0
         if index is None and required:
             raise KoreanDatumError(
@@ -135,13 +210,13 @@ def _match(names: list[list[str]], tables: Sequence[Table], warnings: list[str])
     if len(names) == 1:
         return [list(range(len(names[0])))]
     shared = set(names[0]) & set(names[1])
-    for table, own in zip(tables, names):
-        if repeated := [name for name, count in Counter(own).items() if count > 1 and name in shared]:
+    for table, listed in zip(tables, names):
+        if repeated := [name for name, count in Counter(listed).items() if count > 1 and name in shared]:
             raise KoreanDatumError(
                 f"{table.name}: "
                 + tr("Several points are named {names}. Give each its own name.", names=listing(repeated))
             )
-        if alone := [name for name in own if name not in shared]:
+        if alone := [name for name in listed if name not in shared]:
             warnings.append(
                 tr(
                     "{count} points are only in {table}: {names}.",
@@ -155,94 +230,3 @@ def _match(names: list[list[str]], tables: Sequence[Table], warnings: list[str])
     second = {name: row for row, name in enumerate(names[1])}
     first = [row for row, name in enumerate(names[0]) if name in shared]
     return [first, [second[names[0][row]] for row in first]]
-
-
-def _heights(
-    cells: Cells,
-    own: Sequence[int],
-    named: Sequence[str],
-    geoid: str | None,
-    system: System,
-    positions: np.ndarray,
-    warnings: list[str],
-) -> np.ndarray:
-    """Ellipsoidal heights, or NaN."""
-    table = cells.table
-    geoid_column = cells.find("geoid", among=own)
-    wanted = ("orthometric", "height") if geoid else ("height", "orthometric")
-    column = table.column(named[2]) if len(named) > 2 else cells.find(*wanted, among=own)
-    heights = cells.numbers(column)
-    orthometric = column is not None and cells.find("orthometric", among=[column]) is not None
-    if geoid is None:
-        if orthometric and geoid_column is None:
-            warnings.append(
-                tr(
-                    "'{title}' holds orthometric heights, which are not used without a geoid height.",
-                    title=table.titles[column or 0],
-                )
-            )
-        return heights + cells.numbers(geoid_column) if orthometric else heights
-    if column is None:
-        raise KoreanDatumError(
-            f"{table.name}: " + tr("A geoid is given, but no height column was found. Name it as the third column.")
-        )
-    if geoid.lower() == "kwon":
-        if system.ellipsoid != BESSEL:
-            raise KoreanDatumError(
-                tr("Kwon's geoid is for the Bessel ellipsoid only. Give a column or a constant for the world side.")
-            )
-        return heights + bessel_geoid_height(*system.to_geographic(*positions.T))
-    constant = parse_number(geoid)
-    return heights + (constant if np.isfinite(constant) else cells.numbers(table.column(geoid)))
-
-
-def _holder(tables: list[Cells], role: str) -> tuple[Cells, int | None]:
-    return next(((cells, column) for cells in tables if (column := cells.find(role)) is not None), (tables[0], None))
-
-
-def _texts(tables: list[Cells], role: str) -> list[str]:
-    cells, column = _holder(tables, role)
-    return cells.texts(column)
-
-
-def _sigmas(tables: list[Cells], role: str) -> np.ndarray:
-    """Where both sides have one, they add in squares."""
-    found = [np.full(len(tables[0].row_numbers), np.nan)]
-    for cells in {id(each.table): each for each in tables}.values():
-        for column in (index for index, title in enumerate(cells.table.titles) if role_of(title) == role):
-            found.append(sigmas := cells.numbers(column))
-            if (wrong := (sigmas < 1e-6) | (sigmas > 1e6)).any():
-                raise cells.error(int(wrong.argmax()), column, tr("a sigma above zero, in metres"))
-    return np.where(np.isnan(found).all(axis=0), np.nan, np.sqrt(np.nansum(np.square(found), axis=0)))
-
-
-def _roles(tables: list[Cells]) -> list[str]:
-    cells, column = _holder(tables, "role")
-    by_word = {word: role for role, words in _ROLES.items() for word in words}
-    words = [text.lower() for text in cells.texts(column)]
-    unknown = [row for row, word in enumerate(words) if word not in by_word]
-    if column is not None and 0 < len(unknown) < sum(
-        map(bool, words)
-    ):  # a column of other words altogether means something else
-        raise cells.error(unknown[0], column, "used, check, off")
-    return [by_word.get(word, USED) for word in words]
-
-
-def _kind(text: str) -> str:
-    words = {"control": _CONTROL_WORDS, "boundary": _BOUNDARY_WORDS}
-    return next((kind for kind, own in words.items() if any(word in text.lower() for word in own)), "")
-
-
-def _origins(cells: Cells, source: System) -> list[System | None]:
-    column, origins = cells.find("origin"), []
-    for row, text in enumerate(cells.texts(column)):
-        # A bare belt name, as cadastral registers write it, means the source when the source is that belt.
-        system = (
-            source
-            if not text or (text[:2] in source.name_ko and not text.isascii() and not catalogue.find(text))
-            else catalogue.find(text)
-        )
-        if system is None or (system.is_geographic and system != source):
-            raise cells.error(row, column or 0, tr("a plane system's name, such as EPSG:5174 or LOCAL-GARI"))
-        origins.append(None if system == source else system)
-    return origins

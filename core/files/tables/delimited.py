@@ -10,14 +10,18 @@ from itertools import chain, islice
 from pathlib import Path
 
 from ...errors import KoreanDatumError
+from ...geodesy.grid_references import read_grid_reference
 from ...language import tr
 from ...progress import SILENT, Progress
 from ..encodings import codec_name, detect, marked_encoding
 from .numbers import is_number
-from .table import Table
+from .pair_cells import is_position, split_pair
+from .table import Table, rows_at_once
+from .wkt_cells import wkt_kind
 
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _LONGEST_LINE = 4_000_000
+_LONGEST_CELL = 1 << 24  # the WKT of a district is far over the csv module's own limit
 _END = "\uffff"  # a last row of our own, which only an unclosed quote can swallow
 _FORMULA = re.compile(r"\s*[=@]|\s*[-+].*[^-\s]", re.DOTALL)
 
@@ -25,12 +29,14 @@ _FORMULA = re.compile(r"\s*[=@]|\s*[-+].*[^-\s]", re.DOTALL)
 class DelimitedTable(Table):
     def __init__(self, path: Path, encoding: str | None = None, progress: Progress = SILENT) -> None:
         self.path, self.name = path, path.name
-        self.encoding = _named(encoding) if encoding else _encoding_of(path)
+        csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
+        self.encoding = named_encoding(encoding) if encoding else _encoding_of(path)
         with self._lines() as lines:
             head = list(islice(lines, 200))
         declared = re.fullmatch(r'"?sep=(.)"?\s*', head[0]) if head else None  # Excel's hint
         self._skip = bool(declared)
         self.separator = declared[1] if declared else _separator(head)
+        self._rows_per_read = rows_at_once(2 * max((line.count(self.separator) for line in head), default=0))
         self.notes = [tr("Read as {encoding} text.", encoding=self.encoding.upper().replace("-SIG", ""))]
         self.survey(progress)
 
@@ -40,7 +46,7 @@ class DelimitedTable(Table):
     def _blocks(self) -> Iterator[list[list[str]]]:
         with self._lines() as lines:
             reader = _split(chain(islice(lines, self._skip, None), [_END]), self.separator)
-            while block := list(islice(reader, 512)):
+            while block := list(islice(reader, self._rows_per_read)):
                 if block[-1] and block[-1][-1].endswith(_END) and (last := block.pop()) != [_END]:
                     raise csv.Error(tr("a quotation mark is never closed, near '{text}'", text=last[-1][:30]))
                 yield block
@@ -58,15 +64,19 @@ class DelimitedTable(Table):
                 tr("The table cannot be read ({cause}). Mend it, or save it again from Excel.", cause=error)
             ) from None
         except UnicodeError:
-            raise KoreanDatumError(
-                tr(
-                    "Some of the text is not {encoding}. Name the encoding (--encoding), or save the table as UTF-8.",
-                    encoding=self.encoding.upper().replace("-SIG", ""),
-                )
-            ) from None
+            raise not_in_encoding(self.encoding) from None
 
 
-def _named(label: str) -> str:
+def not_in_encoding(encoding: str) -> KoreanDatumError:
+    return KoreanDatumError(
+        tr(
+            "Some of the text is not {encoding}. Name the encoding (--encoding), or save the table as UTF-8.",
+            encoding=encoding.upper().replace("-SIG", ""),
+        )
+    )
+
+
+def named_encoding(label: str) -> str:
     if (name := codec_name(label)) is None:
         raise KoreanDatumError(tr("'{name}' is not an encoding. Try cp949 or utf-8.", name=label))
     return name
@@ -95,14 +105,27 @@ def _separator(head: list[str]) -> str:
 
     def score(separator: str) -> tuple[float, bool]:
         try:
-            rows = [row for row in _split(head, separator) if len(row) > 1]
+            rows = [row for row in _split(head, separator) if len(row) > 1 or (row and _is_whole_position(row[0]))]
         except csv.Error:
             return 0, False
-        numbers = [sum(map(is_number, row[:256])) for row in rows]
+        numbers = [_count_numbers(row[:256]) for row in rows]
         count = sum(found > 1 for found in numbers) + 0.1 * sum(found == 1 for found in numbers)
         return count * {" ": 0.2, ",": 0.95}.get(separator, 1), bool(rows)
 
     return max(_SEPARATORS, key=score)
+
+
+def _count_numbers(row: list[str]) -> int:
+    """Up to two; a cell with a whole position counts as both."""
+    return len(list(islice(filter(is_number, row), 2))) + 2 * any(map(is_position, row[:32]))
+
+
+def _is_whole_position(line: str) -> bool:
+    """Two bare numbers are not: they are two columns."""
+    if wkt_kind(line):
+        return line.rstrip().endswith(")")
+    labelled = not re.search("[,;|\t]", line) and (pair := split_pair(line)) and pair.east_first
+    return bool(labelled or read_grid_reference(line[:60]))
 
 
 def looks_like_formula(cell: str) -> bool:

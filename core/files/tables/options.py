@@ -4,6 +4,19 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from ...language import deferred
+
+NOTATIONS = {
+    "decimal": deferred("Decimal degrees (37.5552)"),
+    "dms": deferred("Degrees, minutes and seconds (37.33188, 373318.8)"),
+    "dm": deferred("Degrees and minutes (3733.3133)"),
+}
+REFERENCES = {
+    "national-point-number": deferred("National point number"),
+    "mgrs": deferred("MGRS reference"),
+    "sheet": deferred("1:5,000 map sheet"),
+}
+
 
 @dataclass(frozen=True)
 class TableOptions:
@@ -14,3 +27,5 @@ class TableOptions:
     height_column: str | None = None  # ellipsoidal
     sheet: str | None = None
     encoding: str | None = None
+    notation: str | None = None  # how angles that are plain numbers are written; one of NOTATIONS
+    references: str | None = None  # more columns to add: keys of REFERENCES, parted by commas

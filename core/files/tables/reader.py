@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -11,21 +10,26 @@ import numpy as np
 from ...errors import KoreanDatumError, NoCoordinatesError, concerning
 from ...language import listing, tr
 from ...progress import SILENT, Progress
-from ..gdal_access import gdal_session
 from ..outputs import file_errors
 from ..vectors.layer import Layer
 from .columns import find_pairs
 from .delimited import DelimitedTable
+from .markup import is_markup, read_markup
 from .table import MemoryTable, Table
-from .xlsx import Sheet, Workbook
+from .xls import Sheets, read_xls
+from .xlsx import Sheet
+from .xlsx_book import Workbook
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
-class _OldSheet(Table):
-    def __init__(self, path: Path, rows: list[list[str]]) -> None:
-        self.name, self.notes, self._rows = path.name, [], rows
-        self.survey()
+class _LoadedSheet(Table):
+    def __init__(self, path: Path, sheets: Sheets, name: str, warnings: list[str], progress: Progress) -> None:
+        self.name, self.warnings, self._rows = path.name, warnings, sheets[name]
+        self.notes = [tr("Read from the sheet '{name}'.", name=name)] if len(sheets) > 1 else []
+        while self._rows and not any(self._rows[-1]):
+            self._rows.pop()
+        self.survey(progress)
 
     def rows(self) -> Iterator[list[str]]:
         return iter(self._rows)
@@ -35,14 +39,17 @@ def read_table(path: Path, sheet: str | None = None, encoding: str | None = None
     """By what the file is, whatever its extension says."""
     with concerning(path), file_errors(path):
         with path.open("rb") as stream:
-            magic = stream.read(4)
-        if magic == b"PK\x03\x04":
-            workbook = Workbook(path)
+            head = stream.read(4096)
+        if head.startswith(b"PK\x03\x04"):
+            workbook = Workbook(path, progress)
             return _choose_sheet(list(workbook.sheets), sheet, lambda name: Sheet(workbook, name, progress))
-        if magic == _OLD_EXCEL:
-            sheets = _old_sheets(path)
-            return _choose_sheet(list(sheets), sheet, lambda name: _OldSheet(path, sheets[name]))
-        return DelimitedTable(path, encoding, progress)
+        if head.startswith(_OLD_EXCEL):
+            sheets, warnings = read_xls(path, progress)
+        elif is_markup(head):
+            sheets, warnings = read_markup(path, encoding, progress), []
+        else:
+            return DelimitedTable(path, encoding, progress)
+        return _choose_sheet(list(sheets), sheet, lambda name: _LoadedSheet(path, sheets, name, warnings, progress))
 
 
 def layer_table(layer: Layer, side: str = "") -> Table:
@@ -55,7 +62,9 @@ def layer_table(layer: Layer, side: str = "") -> Table:
     positions[shapes.owners[::-1]] = shapes.points[shapes.bounds[:-1][::-1]]
     cells = [[repr(value) if np.isfinite(value) else "" for value in position] for position in positions.tolist()]
     titles = [f"{side}_geometry_easting", f"{side}_geometry_northing", *names]
-    return MemoryTable(layer.name, titles, [[*position, *row] for position, row in zip(cells, rows)])
+    table = MemoryTable(layer.name, titles, [[*position, *row] for position, row in zip(cells, rows)])
+    table.geometry_columns = (0, 1)
+    return table
 
 
 def _choose_sheet(names: list[str], wanted: str | None, read: Callable[[str], Table]) -> Table:
@@ -63,31 +72,30 @@ def _choose_sheet(names: list[str], wanted: str | None, read: Callable[[str], Ta
         raise KoreanDatumError(
             tr("There is no sheet '{name}'. The sheets are: {names}.", name=wanted, names=listing(names))
         )
-    filled = {}
+    filled, empty = {}, NoCoordinatesError(tr("The table has no rows of data. Choose another file or sheet."))
     for name in [wanted] if wanted else names:
-        with suppress(NoCoordinatesError):
+        try:
             filled[name] = read(name)
-    usable = [name for name, table in filled.items() if find_pairs(table)]
-    if len(usable) > 1:
-        raise KoreanDatumError(
-            tr("Several sheets hold coordinates: {names}. Name one (--sheet).", names=listing(usable))
-        )
+        except NoCoordinatesError as error:
+            empty = max(empty, error, key=lambda each: len(str(each)))  # the one that gives a cause
     if not filled:
-        raise NoCoordinatesError(tr("The table has no rows of data. Choose another file or sheet."))
-    return filled[(usable or list(filled))[0]]
+        raise empty
+    if len(filled) == 1:
+        return next(iter(filled.values()))
+    evidence = {name: _evidence(table) for name, table in filled.items()}
+    best = [name for name in filled if evidence[name] == max(evidence.values())]
+    if len(best) > 1 and evidence[best[0]]:
+        raise KoreanDatumError(tr("Several sheets hold coordinates: {names}. Name one (--sheet).", names=listing(best)))
+    chosen = filled[best[0]]
+    if guessed := [name for name in filled if evidence[name] and name != best[0]]:
+        unread = tr("These sheets may hold coordinates too, and are not read: {names}.", names=listing(guessed))
+        chosen.warnings = [*chosen.warnings, unread]
+    return chosen
 
 
-def _old_sheets(path: Path) -> dict[str, list[list[str]]]:
+def _evidence(table: Table) -> int:
+    """2 where titles or a notation show coordinates, 1 where only the values suggest them."""
     try:
-        with gdal_session(path, OGR_XLS_HEADERS="DISABLE", OGR_XLS_FIELD_TYPES="STRING") as session:
-            book = session.check(session.ogr.Open(str(path)))
-            return {
-                sheet.GetName(): [
-                    [row.GetFieldAsString(index) for index in range(row.GetFieldCount())] for row in sheet
-                ]
-                for sheet in book
-            }
+        return max((1 if pair.guessed else 2 for pair in find_pairs(table)), default=0)
     except KoreanDatumError:
-        raise KoreanDatumError(
-            tr("This old or password-protected workbook cannot be opened here. Save it as XLSX, without a password.")
-        ) from None
+        return 2  # they are there, in a doubtful notation or unit

@@ -1,181 +1,162 @@
-"""Reading Excel workbooks (ECMA-376) with the standard library, since openpyxl ships only with QGIS for Windows."""
+"""Reading a sheet of an Excel workbook with the standard library, since openpyxl ships only with QGIS for Windows."""
 
 from __future__ import annotations
 
-import posixpath
 import re
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
-from datetime import datetime, timedelta
-from pathlib import Path
-from typing import NamedTuple
-from xml.parsers import expat
+from functools import lru_cache
 
 from ...errors import KoreanDatumError, damaged
 from ...language import tr
 from ...progress import SILENT, Progress
-from ..archive import open_zip
-from .table import MOST_COLUMNS, Table, too_large
+from .spool import Spool
+from .table import MOST_COLUMNS, Table, collector_paused, too_large
+from .xlsx_book import Workbook
+from .xlsx_parts import MOST_ROWS, IrregularError, column_index, events, open_workbook, pieces, without_entities
 
-MOST_ROWS = 1_048_576
-_DATE_FORMATS = {*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)}
-_ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
-
-
-class Event(NamedTuple):
-    opens: bool
-    name: str  # without its prefix
-    attributes: dict[str, str]
-    text: str  # of an element that closes
-    position: int  # of the tag, in bytes
-
-
-def events(book: zipfile.ZipFile, member: str) -> Iterator[Event]:
-    parser = expat.ParserCreate()
-    found: list[Event] = []
-    text: list[str] = []
-
-    def start(name: str, attributes: dict[str, str]) -> None:
-        text.clear()
-        found.append(Event(True, name.rpartition(":")[2], attributes, "", parser.CurrentByteIndex))
-
-    def refuse(*_: object) -> None:
-        raise damaged("DOCTYPE")  # workbooks have none, and its entities can expand without bound
-
-    parser.StartElementHandler, parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = start, text.append, refuse
-    parser.EndElementHandler = lambda name: found.append(
-        Event(False, name.rpartition(":")[2], {}, "".join(text), parser.CurrentByteIndex)
-    )
-    with book.open(member) as stream:
-        while block := stream.read(1 << 16):
-            parser.Parse(block)
-            yield from found
-            found.clear()
-    parser.Parse(b"", True)
-    yield from found
-
-
-@contextmanager
-def open_workbook(path: Path) -> Iterator[zipfile.ZipFile]:
-    with open_zip(path) as book:
-        try:
-            yield book
-        except KoreanDatumError:
-            raise
-        except (expat.ExpatError, LookupError, ValueError) as error:
-            raise damaged(str(error)) from None
-
-
-def column_index(reference: str) -> int:
-    index = 0
-    for letter in reference.rstrip("0123456789")[:4]:
-        index = index * 26 + ord(letter) - 64
-    return index - 1
-
-
-class Workbook:
-    """What all sheets share."""
-
-    def __init__(self, path: Path) -> None:
-        self.path, self.strings, self.formats = path, [], []
-        self.sheets: dict[str, str] = {}  # member by name
-        self.epoch = datetime(1899, 12, 30)
-        with open_workbook(path) as book:
-            links = [
-                event.attributes for event in events(book, "xl/_rels/workbook.xml.rels") if "Target" in event.attributes
-            ]
-            members = {link["Id"]: posixpath.normpath(posixpath.join("/xl", link["Target"]))[1:] for link in links}
-            kinds = {link["Type"].rpartition("/")[2]: members[link["Id"]] for link in links}
-            for event in events(book, "xl/workbook.xml"):
-                if event.opens and event.name == "sheet":
-                    link = next((value for key, value in event.attributes.items() if key.endswith(":id")), "")
-                    self.sheets[event.attributes["name"]] = members[link]
-                elif event.attributes.get("date1904") in ("1", "true"):
-                    self.epoch = datetime(1904, 1, 1)
-            if kinds.get("sharedStrings") in book.namelist():
-                self.strings = list(_strings(events(book, kinds["sharedStrings"])))
-            if kinds.get("styles") in book.namelist():
-                self.formats = list(_formats(events(book, kinds["styles"])))
-
-    def shown(self, value: str, kind: str, style: int) -> str:
-        """A cell as text: in full precision, but with a date as a date and a code with its zeros."""
-        if kind == "s":
-            return self.strings[int(value)] if value else ""
-        if kind == "b":
-            return "TRUE" if value == "1" else "FALSE"
-        if kind != "n" or not value:
-            return _unescaped(value)
-        number, pattern = float(value), self.formats[style] if style < len(self.formats) else ""
-        if pattern == "date" and 0 <= number < 2_900_000:
-            moment = str(self.epoch + timedelta(seconds=round(number * 86_400)))
-            return moment[11:] if number < 1 else moment.removesuffix(" 00:00:00")
-        return f"{number:.15g}".zfill(len(pattern) if re.fullmatch("0+", pattern) else 0)
+# A row's start or a cell, as Excel and the usual libraries spell them. Five times as fast as a parser.
+_ROW_OR_CELL = re.compile(
+    r'<(?:c r="([A-Z]{1,3})\d+"([^>/]*)(?:/>|>(<f[^>/]*(?:/>|>[^<]*</f>))?'
+    r"(?:<v>([^<]*)</v>|<is><t[^>/]*>([^<]*)</t></is>|<v ?/>)?</c>)"
+    r'|row r="(\d+)")'
+)
+_MERGED = re.compile(r'<mergeCell ref="[A-Z]+\d+:([A-Z]+)(\d+)"')
+_FULL_PRECISION = 16  # characters: a shorter number has no binary noise to round away
+_NumberedRows = Iterator[tuple[int, list[str]]]
 
 
 class Sheet(Table):
+    """Parsed once. Blank rows at its end are no rows: Excel keeps them for their borders."""
+
     def __init__(self, workbook: Workbook, name: str, progress: Progress = SILENT) -> None:
         self.workbook, self.member, self.name = workbook, workbook.sheets[name], workbook.path.name
         self.notes = [tr("Read from the sheet '{name}'.", name=name)] if len(workbook.sheets) > 1 else []
+        self.sheet_name = name
+        self.styled_width = 0  # with the cells that have a style but no value
+        self.formula_width = 0  # with the formulas that show nothing
+        self.merged_ends: list[tuple[int, int]] = []  # the last column and row of each merged range, from 1
+        self._uncomputed, self._progress = False, progress
+        with open_workbook(workbook.path) as book, collector_paused():
+            try:
+                self._spool = Spool(_without_gaps(self._usual_rows(book)), progress)
+            except IrregularError:
+                self._spool = Spool(_without_gaps(self._any_rows(book)), progress)
+        if self._uncomputed:
+            self.warnings = [
+                tr("Some formulas have no stored result, and are read as blank. Save the workbook from Excel.")
+            ]
         self.survey(progress)
 
     def rows(self) -> Iterator[list[str]]:
+        return iter(self._spool)
+
+    def _usual_rows(self, book: zipfile.ZipFile) -> _NumberedRows:
+        piece = ""
+        for piece in pieces(book, self.member, "row"):
+            self._progress.check()
+            found = _ROW_OR_CELL.findall(piece)
+            elements = sum(piece.count(start) for start in ("<c ", "<c>", "<row ", "<row>", "<row/"))
+            if len(found) != elements or re.search("<!|<c[\t\r\n/]|<row[\t\r\n]", piece):
+                raise IrregularError
+            yield from self._rows_of(found, escaped="&" in piece or "\r" in piece)
+        if "</sheetData>" not in piece or "</worksheet>" not in piece:
+            raise IrregularError
+        self.merged_ends = [(column_index(letters) + 1, int(row)) for letters, row in _MERGED.findall(piece)]
+
+    def _rows_of(self, found: list[tuple[str, ...]], escaped: bool) -> _NumberedRows:
+        shown, columns = self.workbook.shown, _Columns()
+        styles = lru_cache(maxsize=None)(self._kind_and_format)
+        number = 0
         row: list[str] = []
-        number, column, cell, value, phonetic = 0, -1, {}, "", False
-        with open_workbook(self.workbook.path) as book:
-            for opens, name, attributes, text, _ in events(book, self.member):
-                if name == "c" and opens:
-                    cell, value = attributes, ""
-                    column = column_index(cell["r"]) if "r" in cell else column + 1
-                elif name == "rPh":
-                    phonetic = opens
-                elif name in ("v", "t") and not opens and not phonetic:
-                    value += text
-                elif name == "c":
-                    if not len(row) <= column < MOST_COLUMNS:
-                        raise damaged(tr("its cells are out of order"))
-                    if value:
-                        row += [""] * (column - len(row))
-                        row.append(self.workbook.shown(value, cell.get("t", "n"), int(cell.get("s", 0))))
-                elif name == "row" and opens:
-                    following = int(attributes.get("r", number + 1))
-                    if not number < following <= MOST_ROWS:
-                        raise too_large() if following > number else damaged(tr("its cells are out of order"))
-                    yield from ([] for _ in range(number + 1, following))
-                    number, column, row = following, -1, []
-                elif name == "row":
-                    yield row
+        for letters, attributes, formula, value, inline, starts in found:
+            if starts:
+                yield number, row
+                number, row = int(starts), []
+                continue
+            gap = columns[letters] - len(row)
+            kind, number_format = styles(attributes)
+            if gap < 0:
+                raise _out_of_order()
+            if not (value := value or inline):
+                if formula:
+                    self._note_blank_formula(columns[letters], kind)
+                continue
+            if gap:
+                row += [""] * gap
+            if kind or number_format or len(value) >= _FULL_PRECISION or value[-2:] == ".0" or "E" in value:
+                value = shown(without_entities(value) if escaped else value, kind, number_format)
+            row.append(value)
+        yield number, row
+        self.styled_width = max(self.styled_width, max(columns.values(), default=0) + 1)
+
+    def _kind_and_format(self, attributes: str) -> tuple[str, str]:
+        if "'" in attributes:
+            raise IrregularError
+        named = dict(re.findall(r'(\w+)\s*=\s*"([^"]*)"', attributes))
+        return "" if named.get("t") == "n" else named.get("t", ""), self.workbook.format_of(named.get("s", ""))
+
+    def _any_rows(self, book: zipfile.ZipFile) -> _NumberedRows:
+        row: list[str] = []
+        cell: dict[str, str] = {}
+        number, column, value, inline, phonetic, formula = 0, -1, "", "", False, False
+        for opens, name, attributes, text in events(book, self.member):
+            if name == "c" and opens:
+                cell, value, inline, formula = attributes, "", "", False
+                column = column_index(cell["r"]) if cell.get("r") else column + 1
+            elif name == "c":
+                self._add(row, column, cell, inline, value, formula)
+            elif name in ("rPh", "f"):
+                phonetic, formula = opens and name == "rPh", formula or name == "f"
+            elif name == "v":
+                value = text
+            elif name == "t" and not phonetic:
+                inline += text
+            elif name == "row" and opens:
+                self._progress.check()
+                number, column, row = int(attributes.get("r") or number + 1), -1, []
+            elif name == "row":
+                yield number, row
+            elif name == "mergeCell" and (end := re.search(r":([A-Z]+)(\d+)", attributes.get("ref", ""))):
+                self.merged_ends.append((column_index(end[1]) + 1, int(end[2])))
+
+    def _add(self, row: list[str], column: int, cell: dict[str, str], inline: str, value: str, formula: bool) -> None:
+        if not len(row) <= column < MOST_COLUMNS:
+            raise _out_of_order()
+        self.styled_width = max(self.styled_width, column + 1)
+        # Some programs write a text twice, inline and as the value.
+        text, kind = (inline, "inlineStr") if inline else (value, cell.get("t", ""))
+        if text:
+            row += [""] * (column - len(row))
+            row.append(self.workbook.shown(text, kind, self.workbook.format_of(cell.get("s", ""))))
+        elif formula:
+            self._note_blank_formula(column, kind)
+
+    def _note_blank_formula(self, column: int, kind: str) -> None:
+        self.formula_width = max(self.formula_width, column + 1)
+        self._uncomputed |= kind != "str"
 
 
-def _unescaped(text: str) -> str:
-    return _ESCAPE.sub(
-        lambda match: chr(code) if not 0xD800 <= (code := int(match[1], 16)) < 0xE000 else "\ufffd", text
-    )
+class _Columns(dict[str, int]):
+    def __missing__(self, letters: str) -> int:
+        if (column := column_index(letters)) >= MOST_COLUMNS:
+            raise too_large()
+        self[letters] = column
+        return column
 
 
-def _strings(stream: Iterator[Event]) -> Iterator[str]:
-    text, phonetic = "", False
-    for event in stream:
-        if event.name == "rPh":
-            phonetic = event.opens
-        elif event.name == "t" and not event.opens and not phonetic:
-            text += event.text
-        elif event.name == "si" and not event.opens:
-            yield _unescaped(text)
-            text = ""
+def _without_gaps(rows: _NumberedRows) -> Iterator[list[str]]:
+    last = 0
+    for number, row in rows:
+        if not row:
+            continue
+        if not last < number <= MOST_ROWS:
+            raise _out_of_order() if number <= last else damaged(tr("it has more rows than Excel can hold"))
+        if number > last + 1:
+            yield from ([] for _ in range(last + 1, number))
+        last = number
+        yield row
 
 
-def _formats(stream: Iterator[Event]) -> Iterator[str]:
-    """For each cell style: "date", or its number format."""
-    custom, in_cell_styles = {}, False
-    for event in stream:
-        if event.name == "cellXfs":
-            in_cell_styles = event.opens
-        elif event.opens and event.name == "numFmt":
-            custom[int(event.attributes["numFmtId"])] = event.attributes.get("formatCode", "")
-        elif event.opens and event.name == "xf" and in_cell_styles:
-            pattern = custom.get(number := int(event.attributes.get("numFmtId", 0)), "")
-            symbols = re.sub(r'"[^"]*"|\[[^\]]*\]|[\\_*].|General', "", pattern)
-            yield (
-                "date" if re.search("[ymdhs]", symbols, re.I) or (not pattern and number in _DATE_FORMATS) else pattern
-            )
+def _out_of_order() -> KoreanDatumError:
+    return damaged(tr("its cells are out of order"))

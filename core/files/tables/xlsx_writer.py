@@ -1,19 +1,24 @@
-"""Writing workbooks: a new one, or a copy with columns added. Text goes in as text, never as a formula."""
+"""Writing a new workbook. Text goes in as text, never as a formula."""
 
 from __future__ import annotations
 
 import re
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from html import escape
+from itertools import zip_longest
 from pathlib import Path
 
 from ...errors import KoreanDatumError
 from ...language import tr
-from .xlsx import MOST_ROWS, Sheet, column_index, events, open_workbook
+from .table import MOST_COLUMNS
+from .xlsx_parts import MOST_ROWS, column_letters
 
+FAST_COMPRESSION = 2  # a third of the usual level's time, for a fifth more bytes
 _LONGEST_CELL = 32_767
 _UNSPEAKABLE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+_SPECIAL = re.compile("[&<>\x00-\x08\x0b-\x1f\ufffe\uffff]|_x")
+_LARGEST_SHEET = 2**31 - 1  # bytes; more needs ZIP64, which Excel rejects where it is not needed
 _SCHEMAS = "http://schemas.openxmlformats.org"
 _TYPES = "application/vnd.openxmlformats"
 _LINKS = f"{_SCHEMAS}/officeDocument/2006/relationships"
@@ -40,72 +45,74 @@ _SKELETON = {
 }
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 
+Column = tuple[Sequence[str], bool]  # the cells as text, and whether they are numbers
 
-def write_workbook(output: Path, rows: Iterable[Sequence[str | float]]) -> None:
-    with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as book:
+
+def check_size(rows: int, columns: int) -> None:
+    if rows > MOST_ROWS or columns > MOST_COLUMNS:
+        raise KoreanDatumError(
+            tr(
+                "The result has {rows:,} rows and {columns:,} columns. Excel ends at row {most_rows:,} and column "
+                "{most_columns:,}. Choose CSV for the output.",
+                rows=rows,
+                columns=columns,
+                most_rows=MOST_ROWS,
+                most_columns=MOST_COLUMNS,
+            )
+        )
+
+
+def text_columns(rows: Iterable[Sequence[str]]) -> list[Column]:
+    return [(cells, False) for cells in zip_longest(*rows, fillvalue="")]
+
+
+def write_workbook(output: Path, blocks: Iterable[Sequence[Column]]) -> None:
+    """Each block is some rows, given by column."""
+    with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED, compresslevel=FAST_COMPRESSION) as book:
         for name, content in _SKELETON.items():
             book.writestr(name, _DECLARATION + content)
         with book.open("xl/worksheets/sheet1.xml", "w") as sheet:
-            sheet.write(f"{_DECLARATION}<worksheet {_MAIN}><sheetData>".encode())
-            for number, row in enumerate(rows, 1):
-                sheet.write(f'<row r="{number}">{_cells(row, number, 0, "")}</row>'.encode())
+            written, first = sheet.write(f"{_DECLARATION}<worksheet {_MAIN}><sheetData>".encode()), 1
+            for columns in blocks:
+                rows = row_cells(columns, first, 0, "")
+                check_size(first + len(rows) - 1, len(columns))
+                data = "".join(
+                    [f'<row r="{number}">{cells}</row>' for number, cells in enumerate(rows, first)]
+                ).encode()
+                if written + len(data) > _LARGEST_SHEET - 100:
+                    raise KoreanDatumError(tr("The sheet would be over 2 GB. Choose CSV for the output."))
+                written, first = written + sheet.write(data), first + len(rows)
             sheet.write(b"</sheetData></worksheet>")
 
 
-def extend_workbook(sheet: Sheet, output: Path, additions: Iterator[Sequence[str | float]]) -> None:
-    """Copy the workbook with styles, formulas and other sheets, adding cells to each row of one sheet."""
-    with open_workbook(sheet.workbook.path) as book, zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as copy:
-        for name in dict.fromkeys(book.namelist()):
-            copy.writestr(name, _extended(book, sheet, additions) if name == sheet.member else book.read(name))
+def row_cells(columns: Sequence[Column], first_row: int, first_column: int, prefix: str) -> list[str]:
+    """The XML of each row's cells. `prefix` is that of the sheet's elements."""
+    spelled = [
+        _column_cells(cells, numeric, first_row, column_letters(column), prefix)
+        for column, (cells, numeric) in enumerate(columns, first_column)
+    ]
+    return list(map("".join, zip(*spelled)))
 
 
-def _extended(book: zipfile.ZipFile, sheet: Sheet, additions: Iterator[Sequence[str | float]]) -> bytes:
-    ends: list[tuple[int, int, int]] = []  # row number, where it starts, where its end tag starts
-    number = start = 0
-    width = sheet.width
-    for event in events(book, sheet.member):
-        if event.name == "row" and event.opens:
-            number, start = int(event.attributes.get("r", number + 1)), event.position
-        elif event.name == "row":
-            ends.append((number, start, event.position))
-        elif event.name == "c" and "r" in event.attributes:
-            width = max(width, column_index(event.attributes["r"]) + 1)  # styled but empty cells count too
-    data, pieces, done, reached, most = book.read(sheet.member), [], 0, 0, 1
-    for number, start, end in ends:
-        while reached < number:
-            added, reached = next(additions, ()), reached + 1
-            most = max(most, len(added))
-        prefix = data[start + 1 : data.index(b"row", start)]
-        if data.startswith(b"</%srow" % prefix, end):
-            pieces += [
-                re.sub(rb' spans="[^"<]*"(?=[^<>]*>)', b"", data[done:end]),
-                _cells(added, number, width, prefix.decode()).encode(),
-            ]
-            done = end
-    for _ in additions:  # to its end, where it checks what it has converted
-        continue
-    extent = b'\\1"A1:%s%d"' % (_letters(width + most - 1).encode(), max(number, 1))
-    return re.sub(rb'(<(?:\w+:)?dimension ref=)"[^"]*"', extent, b"".join([*pieces, data[done:]]), count=1)
+def _column_cells(cells: Sequence[str], numeric: bool, first_row: int, letters: str, prefix: str) -> list[str]:
+    start = f'<{prefix}c r="{letters}'
+    if numeric:
+        middle, end = f'"><{prefix}v>', f"</{prefix}v></{prefix}c>"
+    else:
+        middle = f'" t="inlineStr"><{prefix}is><{prefix}t xml:space="preserve">'
+        end = f"</{prefix}t></{prefix}is></{prefix}c>"
+        cells = _escaped(cells, first_row)
+    return [f"{start}{row}{middle}{cell}{end}" if cell else "" for row, cell in enumerate(cells, first_row)]
 
 
-def _cells(values: Sequence[str | float], row: int, first_column: int, prefix: str) -> str:
-    cells = []
-    for column, value in enumerate(values, first_column):
-        if row > MOST_ROWS or (isinstance(value, str) and len(value) > _LONGEST_CELL):
+def _escaped(cells: Sequence[str], first_row: int) -> Sequence[str]:
+    joined = "".join(cells)
+    for row, cell in enumerate(cells if len(joined) > _LONGEST_CELL else (), first_row):
+        if len(cell) > _LONGEST_CELL:
             raise KoreanDatumError(tr("Row {row:,} is more than Excel can hold. Choose CSV for the output.", row=row))
-        place = f'<{prefix}c r="{_letters(column)}{row}"'
-        if not isinstance(value, str):
-            cells.append(f"{place}><{prefix}v>{value!r}</{prefix}v></{prefix}c>")
-        elif value:
-            text = _UNSPEAKABLE.sub(
-                lambda match: f"_x{ord(match[0]):04X}_", escape(value, quote=False).replace("\r", "&#13;")
-            )
-            cells.append(
-                f'{place} t="inlineStr"><{prefix}is>'
-                f'<{prefix}t xml:space="preserve">{text}</{prefix}t></{prefix}is></{prefix}c>'
-            )
-    return "".join(cells)
-
-
-def _letters(column: int) -> str:
-    return (_letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
+    if not _SPECIAL.search(joined):
+        return cells
+    return [
+        _UNSPEAKABLE.sub(lambda match: f"_x{ord(match[0]):04X}_", escape(cell, quote=False).replace("\r", "&#13;"))
+        for cell in cells
+    ]

@@ -17,6 +17,7 @@ from ...fitting.control import CHECK, OFF, ControlSet
 from ...geodesy.definitions import read_system
 from ...geodesy.systems import System
 from ...language import tr
+from ...progress import SILENT, Progress
 
 
 def load_control(
@@ -27,6 +28,7 @@ def load_control(
     *,
     sheet: str | None = None,
     encoding: str | None = None,
+    progress: Progress = SILENT,
 ) -> ControlSet:
     """One table or layer with both sides, or the source's and then the target's. Without `target`, only the source."""
     if len(inputs) not in (1, 2):
@@ -39,12 +41,14 @@ def load_control(
             with open_dataset(given) as dataset:
                 tables.append(_from_layer(choose_layer(dataset, sheet), sides))
         elif isinstance(given, Path):
-            tables.append(read_table(given, sheet, encoding))
+            tables.append(read_table(given, sheet, encoding, progress))
         elif isinstance(given, Table):
             tables.append(given)
         else:
             tables.append(ColumnsTable(given) if isinstance(given, Columns) else _from_layer(given, sides))
-    return read_control(tables, systems["source"], systems["target"], options, need_target=target is not None)
+    return read_control(
+        tables, systems["source"], systems["target"], options, need_target=target is not None, progress=progress
+    )
 
 
 def with_roles(control: ControlSet, check: Sequence[str], off: Sequence[str]) -> ControlSet:
@@ -56,8 +60,8 @@ def _from_layer(layer: Layer, sides: dict[str, System]) -> Table:
     if not len(layer.sample):
         return layer_table(layer)
     try:
-        own = read_system(layer.crs_text) if layer.crs_text else next(iter(sides.values()))
+        declared = read_system(layer.crs_text) if layer.crs_text else next(iter(sides.values()))
     except KoreanDatumError:
-        own = None
+        declared = None
     fallback = next(iter(sides)) if len(sides) == 1 else ""
-    return layer_table(layer, next((side for side, system in sides.items() if system == own), fallback))
+    return layer_table(layer, next((side for side, system in sides.items() if system == declared), fallback))

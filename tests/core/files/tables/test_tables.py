@@ -8,13 +8,7 @@ import pytest
 
 from korean_datum.core import conversion
 from support import DATA, SAMPLES, by_proj, gap, read_layer, read_rows, scattered
-
-POINTS = [(198000.5, 451000.25), (198250.75, 451300.5), (197800.25, 450900.75)]
-
-
-def text(header="name,easting,northing", row="P{n},{east},{north}", top=""):
-    rows = [row.format(n=number, east=east, north=north) for number, (east, north) in enumerate(POINTS)]
-    return top + "\r\n".join(filter(None, [header, *rows])) + "\r\n"
+from tables_support import POINTS, text
 
 
 def converted(path):

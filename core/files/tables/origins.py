@@ -1,0 +1,176 @@
+"""A column that gives each row its projection origin or its EPSG code."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+from ...geodesy import catalogue
+from ...geodesy.systems import System
+from ...language import listing, tr
+from . import words
+from .headers import folded, is_furniture, role_of
+from .table import Table
+
+_BELT_EASTING, _USUAL_NORTHING, _JEJU_NORTHING = 200_000, 500_000, 550_000
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What one cell says: a whole system, or only a belt, a datum, or both. A blank says nothing."""
+
+    system: System | None = None
+    belt: str = ""
+    world: bool | None = None
+
+    @property
+    def is_specific(self) -> bool:
+        return bool(self.system or self.belt)
+
+    def system_for(self, source: System) -> System | None:
+        """A bare belt is that of the source's series: 동부 beside EPSG:5174 is EPSG:5176. None if it has no such."""
+        if self.system:
+            return self.system
+        if self.world is not None and source.datum and source.datum.is_world != self.world:
+            return None
+        return belt_beside(source, self.belt) if self.belt else source
+
+
+@lru_cache(maxsize=1024)
+def read_origin(text: str) -> Origin | None:
+    """None if the text is not understood."""
+    text = folded(text).removesuffix(".0")
+    if not text.strip("-"):
+        return Origin()
+    code = re.search(r"epsg\W*(\d{4,5})", text)
+    system = catalogue.find(code[1] if code else text) or catalogue.find(text + "원점")
+    # "WGS84" is as often the datum of plane coordinates as it is EPSG:4326.
+    if system and not (system.is_geographic and not code and not text.isdigit()):
+        return Origin(system)
+    belt = next((name for name, (pattern, _) in words.BELTS.items() if re.search(pattern, text)), "")
+    world = True if re.search(words.WORLD_DATUM, text) else False if re.search(words.OLD_DATUM, text) else None
+    return Origin(None, belt, world) if (belt or world is not None) and not code else None
+
+
+def origin_columns(table: Table) -> list[int]:
+    return [index for index, title in enumerate(table.titles) if role_of(title) == "origin"]
+
+
+@lru_cache(maxsize=1024)
+def row_origin(cells: tuple[str, ...]) -> Origin | None:
+    """What a row's cells, such as 측지계 and 원점, say together. None if one is unknown and the rest name no belt."""
+    said = [read_origin(cell) for cell in cells]
+    known = [origin for origin in said if origin]
+    merged = Origin(
+        next((origin.system for origin in known if origin.system), None),
+        next((origin.belt for origin in known if origin.belt), ""),
+        next((origin.world for origin in known if origin.world is not None), None),
+    )
+    return merged if merged.is_specific or len(known) == len(said) else None
+
+
+class RowSystems:
+    """The system of each row. `columns` is empty where the table gives none that can be used."""
+
+    def __init__(self, table: Table, columns: Sequence[int], source: System, overrule: bool = True) -> None:
+        """With `overrule`, the source wins over a single code that is not one of its own series."""
+        self.columns, self.source = list(columns), source
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+        rows = (row for row in table.sample if columns and sum(map(bool, row)) > 1 and not is_furniture(row))
+        origins = {cells: row_origin(cells) for cells in map(self._cells, rows)}
+        stated = {origin for origin in origins.values() if origin and origin != Origin()}
+        systems = {origin.system_for(source) for origin in stated}
+        self._strict = any(origin.is_specific for origin in stated)
+        self.names_only_its_own = systems == {source} and all(origin.system for origin in stated)
+        series = {belt_beside(source, belt) for belt in words.BELTS} | {source}
+        if belt_beside(source, "jeju") == source != belt_beside(source, "central"):
+            series.discard(belt_beside(source, "central"))  # Jeju's registers call their origin 중부 too
+        title = listing(table.titles[column] for column in columns)
+        if systems == {None} or (overrule and len(systems) == 1 and not systems <= series):
+            self.columns = []
+            self.warnings.append(
+                _not_followed(title, [cells for cells, origin in origins.items() if origin in stated], source)
+            )
+        elif self._strict and systems != {source}:
+            self._describe(title, systems, blanks=Origin() in origins.values())
+        unknown = [cells for cells, origin in origins.items() if origin is None]
+        if unknown and not (self._strict and self.columns):
+            self.warnings.append(_not_followed(title, unknown, source))
+
+    def of(self, rows: Sequence[Sequence[str]]) -> list[System | None]:
+        """None for a row whose system is unknown."""
+        found: list[System | None] = [self.source] * len(rows)
+        for system, chosen in self.grouped(rows) if self.columns else ():
+            for row in chosen:
+                found[row] = system
+        return found
+
+    def grouped(self, rows: Sequence[Sequence[str]]) -> Iterator[tuple[System | None, list[int]]]:
+        """The rows of each spelling, with its system."""
+        groups: dict[tuple[str, ...], list[int]] = {}
+        for index, row in enumerate(rows):
+            groups.setdefault(self._cells(row), []).append(index)
+        for cells, chosen in groups.items():
+            origin = row_origin(cells)
+            yield (origin.system_for(self.source) if origin else None if self._strict else self.source), chosen
+
+    def _cells(self, row: Sequence[str]) -> tuple[str, ...]:
+        return tuple([row[column] for column in self.columns])
+
+    def _describe(self, title: str, systems: set[System | None], blanks: bool) -> None:
+        names = listing(sorted(system.id for system in systems if system))
+        text = tr("'{title}' gives each row its system: {systems}.", title=title, systems=names)
+        (self.notes if self.source in systems else self.warnings).append(text)
+        if blanks:
+            self.warnings.append(
+                tr("Rows with nothing in '{title}' are read as {system}.", title=title, system=self.source.id)
+            )
+
+
+def contradicting_titles(table: Table, titles: Sequence[str], source: System) -> list[str]:
+    """A warning where a title row, or the coordinates' own titles, name another belt or code."""
+    text = " ".join([*(cell[:200] for row in table.top for cell in row), *titles])
+    stated = {said: read_origin(said) for said in re.findall(words.BELT_STATEMENT, text, re.IGNORECASE)}
+    systems = [origin.system_for(source) if origin else None for origin in stated.values()]
+    if not stated or source in systems or source.is_geographic:
+        return []
+    return [
+        tr(
+            "The table's titles say {text}, but it is read as {system}. Check the source.",
+            text=listing(stated),
+            system=source.id,
+        )
+    ]
+
+
+def _not_followed(title: str, said: list[tuple[str, ...]], source: System) -> str:
+    return tr(
+        "'{title}' says {text}, but those rows are read as {system}. Check that this is right.",
+        title=title,
+        text=listing((" ".join(cells).strip()[:40] for cells in said), 5),
+        system=source.id,
+    )
+
+
+def belt_beside(source: System, belt: str) -> System | None:
+    projection = source.projection
+    if projection is None or projection.false_easting != _BELT_EASTING:
+        return None
+    meridian = projection.central_meridian + words.BELTS[belt][1] - round(projection.central_meridian)
+    northing = projection.false_northing
+    if northing in (_USUAL_NORTHING, _JEJU_NORTHING):
+        northing = _JEJU_NORTHING if belt == "jeju" else _USUAL_NORTHING
+    for system in (source, *catalogue.CATALOGUE.values()):
+        other = system.projection
+        if (
+            other
+            and (system.datum, system.unit, type(other)) == (source.datum, source.unit, type(projection))
+            and math.isclose(other.central_meridian, meridian, abs_tol=1e-7)
+            and (other.false_easting, other.false_northing) == (_BELT_EASTING, northing)
+        ):
+            return system
+    return None
