@@ -40,7 +40,11 @@ def open_zip(path: Path) -> Iterator[zipfile.ZipFile]:
             if any(member.flag_bits & 1 for member in members):
                 raise KoreanDatumError(tr("The archive has a password. Unpack it yourself, and convert the files."))
             yield archive
-    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, UnicodeDecodeError) as error:
+    except NotImplementedError as error:  # as Deflate64, which Windows uses for large files
+        raise KoreanDatumError(
+            tr("The archive is packed in a way that cannot be read here ({cause}). Unpack it yourself.", cause=error)
+        ) from None
+    except (zipfile.BadZipFile, zlib.error, EOFError, UnicodeDecodeError) as error:
         raise damaged(str(error)) from None
 
 

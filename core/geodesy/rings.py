@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +18,19 @@ class Rings:
     holes: np.ndarray
     parcel_count: int
     has_arcs: bool = False
+
+    @classmethod
+    def joined(cls, blocks: Sequence[Rings]) -> Rings:
+        """The parcels of each block after those of the one before."""
+        none, firsts = np.empty(0, dtype=int), np.cumsum([0, *(block.parcel_count for block in blocks)])
+        return cls(
+            np.vstack([np.empty((0, 2)), *(block.points for block in blocks)]),
+            np.cumsum(np.concatenate([[0], *(np.diff(block.bounds) for block in blocks)])),
+            np.concatenate([none, *(block.owners + first for block, first in zip(blocks, firsts))]),
+            np.concatenate([none > 0, *(block.holes for block in blocks)]),
+            int(firsts[-1]),
+            any(block.has_arcs for block in blocks),
+        )
 
     def of(self, parcel: int) -> list[np.ndarray]:
         first, last = np.searchsorted(self.owners, [parcel, parcel + 1])

@@ -3,15 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from contextlib import closing
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from ...geodesy.systems import System
 from ...progress import SILENT, Progress
-from .geojson import crs_member, write_geojson
-from .layer import GdalInput, Rewrite
-from .translation import translate
+from .geojson.dataset import GeoJson
+from .geojson.spelling import spell, write_collection
+from .geometry_types import NAMES
+from .layer import Rewrite
+from .source import Field, Kind
+from .translation import check_losses, write_sources
+
+_FEATURES_AT_ONCE = 1000
+_KINDS = {bool: Kind.BOOLEAN, int: Kind.INT32, float: Kind.REAL}
 
 
 @dataclass(frozen=True)
@@ -27,7 +35,31 @@ class Features:
 def write_features(
     features: Features, output: Path, allow_loss: bool = False, progress: Progress = SILENT
 ) -> list[str]:
-    """GeoJSON needs nothing; other formats are made from it by GDAL. Returns warnings."""
+    """Other formats are made from GeoJSON, since their writers read the rows twice. Returns warnings."""
+    if output.suffix.lower() in (".geojson", ".json"):
+        _write_geojson(features, output, progress)
+        return []
+    place = output.with_name("features.tmp.geojson")
+    try:
+        _write_geojson(features, place, progress)
+        with closing(GeoJson(place, progress)) as written:
+            source = written.source(progress)
+            source.name, source.declared_type = output.stem, NAMES.index(features.kind.upper())
+            found = {field.name: field for field in source.fields if field.kind is not Kind.TEXT}
+            # Values cannot tell the type of a field that has none.
+            source.fields = [found.get(name) or _declared(name, kind) for name, kind in features.fields.items()]
+            rewrites = {source.name: Rewrite.unchanged(features.system)}
+            warnings, losses = write_sources([source], output, rewrites, progress)
+    finally:
+        place.unlink(missing_ok=True)
+    return warnings + check_losses(losses, output, allow_loss)
+
+
+def _declared(name: str, kind: type) -> Field:
+    return Field(name, _KINDS.get(kind, Kind.TEXT))
+
+
+def _write_geojson(features: Features, output: Path, progress: Progress) -> None:
     members = (
         {
             "type": "Feature",
@@ -36,13 +68,7 @@ def write_features(
         }
         for coordinates, values in features.rows
     )
-    direct = output.suffix.lower() in (".geojson", ".json")
-    place = output if direct else output.with_name("features.tmp.geojson")
-    write_geojson(place, {"type": "FeatureCollection", **crs_member(features.system), "features": members}, progress)
-    if direct:
-        return []
-    try:
-        source = GdalInput(place, ("DATE_AS_STRING=YES",), name=output.stem)
-        return translate([source], output, {output.stem: Rewrite.unchanged(features.system)}, allow_loss, progress)
-    finally:
-        place.unlink()
+    with write_collection(output, features.system, {}) as collection:
+        while block := list(islice(members, _FEATURES_AT_ONCE)):
+            progress.check()
+            collection.add(map(spell, block))

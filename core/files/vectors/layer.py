@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
@@ -15,83 +14,36 @@ import numpy as np
 
 from ...arrays import spread
 from ...errors import KoreanDatumError
-from ...geodesy.conversions import Move
-from ...geodesy.ellipsoids import Pair
 from ...geodesy.rings import Rings
 from ...geodesy.systems import System
 from ...geodesy.wkt_writer import to_wkt
 from ...language import listing, tr
 from ...progress import Progress
 from ..encodings import decode
+from ..names import free_name
 from ..outputs import sibling
+from .rewrite import AddedField, Rewrite, VertexError, Vertices, naming_feature
+from .source import Source
+
+__all__ = [
+    "AddedField",
+    "Dataset",
+    "FeatureSample",
+    "GdalInput",
+    "Layer",
+    "Rewrite",
+    "VertexError",
+    "Vertices",
+    "companion",
+    "naming_feature",
+    "output_for_layer",
+    "read_prj",
+    "write_prj",
+]
 
 SAMPLED_FEATURES = 400
 SAMPLED_POINTS = 1000
 _LONGEST_PRJ = 200_000
-
-
-class VertexError(KoreanDatumError):
-    """A fault in the point at `index` of an array; the reader knows which feature that is."""
-
-    def __init__(self, message: str, index: int = 0) -> None:
-        super().__init__(message)
-        self.index = index
-
-
-@contextmanager
-def naming_feature(
-    numbers: Sequence[Any] | np.ndarray, counts: np.ndarray, owners: np.ndarray | None = None
-) -> Iterator[None]:
-    """For an array made of runs of `counts` points, each from the feature `numbers[run]`, or `numbers[owners[run]]`."""
-    try:
-        yield
-    except VertexError as error:
-        run = int(np.searchsorted(np.cumsum(counts), error.index, side="right"))
-        number = numbers[run if owners is None else int(owners[run])]
-        raise KoreanDatumError(tr("Feature {number}: {cause}", number=number, cause=error)) from None
-
-
-@dataclass(frozen=True)
-class Vertices:
-    """The source vertices of some features. Each feature is whole and in one stretch; an empty one is left out."""
-
-    east: np.ndarray
-    north: np.ndarray
-    starts: np.ndarray  # the index of each feature's first vertex, as `reduceat` takes it
-    features: np.ndarray  # each feature's place in the layer, from 0, in the order of `Layer.attributes`
-
-    @property
-    def owners(self) -> np.ndarray:
-        """For each vertex, its feature's place in the layer."""
-        return np.repeat(self.features, np.diff(self.starts, append=len(self.east)))
-
-
-@dataclass(frozen=True)
-class AddedField:
-    """A real-valued field to append. It is null for NaN, and for a feature without a vertex."""
-
-    name: str  # numbered if the layer has such a field; a shapefile holds ten letters
-    compute: Callable[[Vertices], np.ndarray]  # one value for each of `Vertices.features`
-
-
-@dataclass(frozen=True)
-class Rewrite:
-    """What to do to one layer."""
-
-    move: Move  # checks and counts the layer's vertices
-    target: System
-    plain_move: Move  # for auxiliary points, which are neither counted nor rounded
-    move_features: Callable[[Vertices], Pair] | None = None  # replaces `move`, where a feature must move as a whole
-    added: AddedField | None = None
-
-    def convert(self, vertices: Vertices) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
-        """The new eastings and northings, and each feature's added value. Every writer converts through this."""
-        east, north = self.move_features(vertices) if self.move_features else self.move(vertices.east, vertices.north)
-        return east, north, self.added.compute(vertices) if self.added else None
-
-    @classmethod
-    def unchanged(cls, system: System) -> Rewrite:
-        return cls(lambda east, north: (east, north), system, lambda east, north: (east, north))
 
 
 @dataclass(frozen=True)
@@ -132,6 +84,10 @@ class Layer(ABC):
         step = max(1, -(-shapes.parcel_count // most))
         return shapes.take(np.arange(0, shapes.parcel_count, step)), names, list(islice(rows, 0, None, step))
 
+    def source(self, progress: Progress) -> Source | None:
+        """The layer for a change of format. None leaves it to GDAL, by `Dataset.gdal_inputs`."""
+        return None
+
     @cached_property
     def sample(self) -> np.ndarray:
         """Finite points from all over the layer."""
@@ -154,7 +110,7 @@ class Dataset(ABC):
 
     path: Path
     layers: Sequence[Layer]
-    own_suffixes: tuple[str, ...] = ()  # the outputs that `rewrite` writes; others go through GDAL
+    own_suffixes: tuple[str, ...] = ()  # the outputs that `rewrite` writes; any other is a change of format
 
     def rewrite(self, output: Path, rewrites: dict[str, Rewrite], progress: Progress) -> list[str]:
         """Write the named layers with new coordinates and nothing else changed. Returns warnings."""
@@ -167,8 +123,12 @@ class Dataset(ABC):
         return [GdalInput(self.path)]
 
     def decoding_notes(self) -> list[str]:
-        """Where text had to be read otherwise than its label says."""
+        """For a change of format: what is left out, and where text is read otherwise than its label says."""
         return []
+
+    def parts(self) -> list[Path]:
+        """The files that are read as this dataset."""
+        return [self.path, self.path.with_suffix(".prj")] if self.path.suffix.lower() == ".dxf" else [self.path]
 
     def close(self) -> None:  # noqa: B027
         """Release whatever was opened or unpacked."""
@@ -182,6 +142,7 @@ class GdalInput:
     options: tuple[str, ...] = ()
     settings: tuple[tuple[str, str], ...] = ()
     name: str = ""  # what its one layer is called here, where GDAL's name differs
+    driver: str = ""  # where GDAL would not recognise the format
 
 
 def read_prj(path: Path) -> str | None:
@@ -193,6 +154,16 @@ def read_prj(path: Path) -> str | None:
 
 
 def write_prj(path: Path, system: System) -> None:
-    path.with_suffix(".PRJ" if path.suffix.isupper() else ".prj").write_text(
-        to_wkt(system, esri=True), encoding="utf-8"
-    )
+    companion(path, ".prj").write_text(to_wkt(system, esri=True), encoding="utf-8")
+
+
+def companion(path: Path, suffix: str) -> Path:
+    """Where to write a file that goes with `path`, in the same case."""
+    return path.with_suffix(suffix.upper() if path.suffix.isupper() else suffix)
+
+
+def output_for_layer(output: Path, name: str) -> Path:
+    """Where one of several layers goes in a format that holds only one."""
+    safe = "".join("_" if letter in '<>:"/\\|?*' or letter < " " else letter for letter in name)
+    taken = {path.stem.lower() for path in output.parent.iterdir()}  # Windows ignores case
+    return output.with_name(free_name(f"{output.stem}_{safe}", taken) + output.suffix)

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import numpy as np
+from collections.abc import Iterator
 
-from ...geodesy.conversions import Move
-from ...geodesy.ellipsoids import Pair
+import numpy as np
 
 
 def at_any_byte(buffer: bytearray | memoryview, dtype: str) -> np.ndarray:
@@ -14,27 +13,44 @@ def at_any_byte(buffer: bytearray | memoryview, dtype: str) -> np.ndarray:
     return np.ndarray((max(len(buffer) - size + 1, 0),), dtype=dtype, buffer=buffer, strides=(1,))
 
 
+def starts_of(counts: np.ndarray) -> np.ndarray:
+    return np.cumsum(counts) - counts
+
+
+def ranges(firsts: np.ndarray, counts: np.ndarray, steps: np.ndarray | int = 1) -> np.ndarray:
+    """For each first value, `count` values `step` apart; all in one array."""
+    values = np.arange(int(counts.sum()))
+    values *= steps if isinstance(steps, int) else np.repeat(steps, counts)
+    values += np.repeat(firsts - starts_of(counts) * steps, counts)
+    return values
+
+
+def batches(sizes: np.ndarray, budget: int) -> Iterator[slice]:
+    """Stretches of items whose sizes add up to about `budget`; a larger item stands nearly alone."""
+    edges = np.flatnonzero(np.diff(np.cumsum(sizes) // budget, prepend=-1)).tolist()
+    return map(slice, edges, [*edges[1:], len(sizes)])
+
+
 class Runs:
     """Runs of little-endian (east, north) pairs, each at an offset, with `strides` bytes from pair to pair."""
 
     def __init__(
         self, buffer: bytearray | memoryview, offsets: np.ndarray, counts: np.ndarray, strides: np.ndarray | int = 16
     ) -> None:
-        self.counts, self.starts = counts, np.cumsum(counts) - counts
-        self._pairs = at_any_byte(buffer, "V16")
-        self._index = np.arange(int(counts.sum()))
-        self._index *= strides if isinstance(strides, int) else np.repeat(strides, counts)
-        self._index += np.repeat(offsets - self.starts * strides, counts)
+        self.counts, self.starts = counts, starts_of(counts)
+        self.offsets = ranges(offsets, counts, strides)  # of every pair
+        self._pairs = at_any_byte(buffer, "<c16")
 
     def read(self) -> np.ndarray:
-        return self._pairs[self._index].view("<f8").reshape(-1, 2)
+        return self._pairs[self.offsets].view("<f8").reshape(-1, 2)
 
-    def move(self, move: Move) -> Pair:
-        points = self.read()
-        east, north = move(np.ascontiguousarray(points[:, 0]), np.ascontiguousarray(points[:, 1]))
-        points[:, 0], points[:, 1] = east, north
-        self._pairs[self._index] = points.view("V16")[:, 0]
-        return east, north
+    def put(self, points: np.ndarray) -> None:
+        self._pairs[self.offsets] = np.ascontiguousarray(points, "<f8").view("<c16")[:, 0]
+
+    def write(self, east: np.ndarray, north: np.ndarray) -> None:
+        pairs = np.empty(len(east), "<c16")
+        pairs.real, pairs.imag = east, north
+        self._pairs[self.offsets] = pairs
 
 
 def boxes(east: np.ndarray, north: np.ndarray, starts: np.ndarray) -> np.ndarray:
@@ -44,4 +60,20 @@ def boxes(east: np.ndarray, north: np.ndarray, starts: np.ndarray) -> np.ndarray
 
 
 def enclosing(rows: np.ndarray) -> np.ndarray:
-    return np.concatenate([rows[:, :2].min(axis=0), rows[:, 2:].max(axis=0)])
+    """The box around boxes. Those of NaN do not count."""
+    return np.concatenate([np.fmin.reduce(rows[:, :2]), np.fmax.reduce(rows[:, 2:])])
+
+
+class Extent:
+    """The box around all the boxes added so far."""
+
+    def __init__(self) -> None:
+        self._box = np.full(4, np.nan)
+
+    def add(self, rows: np.ndarray) -> None:
+        self._box = enclosing(np.vstack([self._box, rows]))
+
+    @property
+    def sides(self) -> list[float] | None:
+        """West, south, east and north, once there is any."""
+        return None if np.isnan(self._box[0]) else list(map(float, self._box))

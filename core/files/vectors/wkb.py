@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import struct
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,9 +13,11 @@ import numpy as np
 from ...arrays import indices
 from ...errors import KoreanDatumError, damaged
 from ...geodesy.conversions import Move
+from ...geodesy.ellipsoids import Pair
 from ...geodesy.rings import Rings
 from ...language import tr
-from .layer import naming_feature
+from .geometry_types import from_flags, has_m, has_z
+from .rewrite import Rewrite, Vertices, naming_feature
 from .runs import Runs, at_any_byte, boxes
 
 DEEPEST_NESTING = 32
@@ -23,41 +27,96 @@ _PLAIN, _HOLE, _ARC = 0, 1, 2  # flags of a path
 _EWKB_Z, _EWKB_M, _EWKB_SRID = 0x80000000, 0x40000000, 0x20000000
 
 
-class Geometries:
-    """A block of geometries in one buffer. `skips` are the bytes before each one's WKB; an empty blob is null."""
+def nested_too_deeply(number: object) -> KoreanDatumError:
+    return KoreanDatumError(
+        tr(
+            "Feature {number} is nested more than {most} levels deep. Split it into its parts.",
+            number=number,
+            most=DEEPEST_NESTING,
+        )
+    )
 
-    def __init__(self, blobs: Sequence[bytes], numbers: Sequence[Any], skips: np.ndarray | int = 0) -> None:
+
+def invalid_geometry(number: object) -> KoreanDatumError:
+    return damaged(tr("feature {number} has no valid geometry", number=number))
+
+
+class Geometries:
+    """A block of geometries in one buffer. `skips` are the bytes before each one's WKB; an empty blob is null.
+
+    `sizes` parts the blobs otherwise than they are given, for a caller that has them in one piece.
+    """
+
+    def __init__(
+        self,
+        blobs: Sequence[bytes | bytearray],
+        numbers: Sequence[Any] | np.ndarray,
+        skips: np.ndarray | int = 0,
+        sizes: np.ndarray | None = None,
+    ) -> None:
         self.numbers = numbers
         self.buffer = bytearray().join(blobs)
-        sizes = np.fromiter(map(len, blobs), dtype=np.int64, count=len(blobs))
+        sizes = np.fromiter(map(len, blobs), dtype=np.int64, count=len(blobs)) if sizes is None else sizes
         self.ends: np.ndarray = np.cumsum(sizes)
         self.begins: np.ndarray = self.ends - sizes
+        self.starts: np.ndarray = np.where(sizes > 0, self.begins + skips, self.ends)  # of the WKB itself
         self._big_endian: list[tuple[int, int]] = []
-        starts = self.begins + skips
-        simple, found = self._scan_simple(starts)
+        simple, table = self._scan_simple(self.starts)
         others: list[tuple[int, int, int, int, int]] = []
         for owner in indices(~simple & (sizes > 0)):
-            self._scan_one(owner, int(starts[owner]), others)
-        table = np.vstack([found, np.array(others, dtype=np.int64).reshape(-1, 5)])
-        offsets, self.counts, strides, self.owners, flags = table[np.argsort(table[:, 0], kind="stable")].T
+            self._scan_one(owner, int(self.starts[owner]), others)
+        if others:
+            table = np.vstack([table, np.array(others, dtype=np.int64)])
+            table = table[np.argsort(table[:, 0], kind="stable")]
+        offsets, self.counts, self._strides, self.owners, flags = table.T
         self.holes, self.arcs = flags & _HOLE > 0, flags & _ARC > 0
-        self._runs = Runs(self.buffer, offsets, self.counts, 16 if (strides == 16).all() else strides)
+        self._runs = Runs(self.buffer, offsets, self.counts, 16 if (self._strides == 16).all() else self._strides)
+
+    @cached_property
+    def types(self) -> np.ndarray:
+        """Each geometry's ISO type code; 0 for a null."""
+        codes, present = np.zeros(len(self.ends), dtype=np.int64), self.ends > self.begins
+        starts = self.starts[present]
+        words = at_any_byte(self.buffer, "<u4")[starts + 1]
+        codes[present] = np.where(at_any_byte(self.buffer, "u1")[starts] == 1, words, words.byteswap())
+        return from_flags(codes)
 
     def move(self, move: Move) -> np.ndarray:
         """Convert in place. Returns each geometry's box around its vertices; NaN for an empty one."""
-        result = np.full((len(self.ends), 4), np.nan)
-        if len(self.counts):
-            self._swap_bytes()
-            with naming_feature(self.numbers, self.counts, self.owners):
-                east, north = self._runs.move(move)
-            self._swap_bytes()
-            owners, first = np.unique(self.owners, return_index=True)
-            result[owners] = boxes(east, north, self._runs.starts[first])
-        return result
+        return self._replace(lambda vertices: move(vertices.east, vertices.north))
+
+    def convert(self, rewrite: Rewrite, places: np.ndarray | int) -> tuple[np.ndarray, np.ndarray]:
+        """As `move`, and also returns the added values. `places` are those in the layer, or the first of them."""
+        in_layer = places + np.arange(len(self.ends)) if isinstance(places, int) else places
+        added = np.full(len(self.ends), np.nan)
+
+        def convert(vertices: Vertices) -> Pair:
+            east, north, values = rewrite.convert(replace(vertices, features=in_layer[vertices.features]))
+            added[vertices.features] = np.nan if values is None else values
+            return east, north
+
+        return self._replace(convert), added
 
     def blobs(self) -> list[bytes]:
-        data = bytes(self.buffer)
-        return [data[begin:end] for begin, end in zip(self.begins.tolist(), self.ends.tolist())]
+        return self._slices(self.begins)
+
+    def wkbs(self) -> list[bytes]:
+        return self._slices(self.starts)
+
+    def z_and_m(self) -> tuple[np.ndarray, np.ndarray]:
+        """Of every vertex, in the order of `rings`; NaN where it has none."""
+        types, strides = np.repeat(self.types[self.owners], self.counts), np.repeat(self._strides, self.counts)
+        with_z = has_z(types) & (strides > 16)
+        with_m = has_m(types) & (strides > 16 + 8 * with_z)
+        z, m = np.full((2, len(types)), np.nan)
+        numbers = at_any_byte(self.buffer, "<f8")
+        self._swap_bytes()
+        z[with_z], m[with_m] = (
+            numbers[self._runs.offsets[with_z] + 16],
+            numbers[(self._runs.offsets + strides)[with_m] - 8],
+        )
+        self._swap_bytes()
+        return z, m
 
     def rings(self) -> Rings:
         self._swap_bytes()
@@ -71,6 +130,23 @@ class Geometries:
             len(self.ends),
             bool(self.arcs.any()),
         )
+
+    def _replace(self, convert: Callable[[Vertices], Pair]) -> np.ndarray:
+        result = np.full((len(self.ends), 4), np.nan)
+        if len(self.counts):
+            first_paths = np.flatnonzero(np.diff(self.owners, prepend=-1))
+            starts, filled = self._runs.starts[first_paths], self.owners[first_paths]
+            self._swap_bytes()
+            with naming_feature(self.numbers, self.counts, self.owners):
+                east, north = convert(Vertices.of(self._runs.read(), starts, filled))
+            self._runs.write(east, north)
+            self._swap_bytes()
+            result[filled] = boxes(east, north, starts)
+        return result
+
+    def _slices(self, firsts: np.ndarray) -> list[bytes]:
+        data = bytes(self.buffer)
+        return [data[first:end] for first, end in zip(firsts.tolist(), self.ends.tolist())]
 
     def _scan_simple(self, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Nearly all real features are one path, perhaps as a multi-geometry of one. Those need no loop."""
@@ -114,13 +190,7 @@ class Geometries:
 
         def walk(offset: int, depth: int, hole: bool) -> int:
             if depth > DEEPEST_NESTING:
-                raise KoreanDatumError(
-                    tr(
-                        "Feature {number} is nested more than {most} levels deep. Split it into its parts.",
-                        number=self.numbers[owner],
-                        most=DEEPEST_NESTING,
-                    )
-                )
+                raise nested_too_deeply(self.numbers[owner])
             order = "><"[buffer[offset]]
             code = integer(offset + 1, order)
             dimensions, kind = divmod(code & 0x1FFFFFFF, 1000)
@@ -145,7 +215,7 @@ class Geometries:
         try:
             walk(start, 0, False)
         except IndexError:
-            raise damaged(tr("feature {number} has no valid geometry", number=self.numbers[owner])) from None
+            raise invalid_geometry(self.numbers[owner]) from None
 
     def _swap_bytes(self) -> None:
         for offset, count in self._big_endian:

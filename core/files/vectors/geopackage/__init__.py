@@ -1,0 +1,1 @@
+"""GeoPackage (OGC 12-128), through SQLite alone."""

@@ -1,0 +1,77 @@
+"""New shapefiles from any source. A shapefile holds one family of geometry, so a mixed layer becomes several."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection
+from contextlib import ExitStack
+from itertools import compress
+from pathlib import Path
+
+import numpy as np
+
+from ...errors import KoreanDatumError
+from ...language import tr
+from ...progress import Progress
+from .dbf_writer import DbfLayout, DbfWriter, Measure
+from .feed import Feed
+from .geometry_types import LINE, MULTIPOINT, NAMES, POINT, POLYGON, STRAIGHTENED, TO_MULTI, base, has_m, has_z
+from .layer import companion, write_prj
+from .shp_records import SHAPE_LINE, SHAPE_MULTIPOINT, SHAPE_POINT, SHAPE_POLYGON
+from .shp_writer import ShpWriter
+from .source import Columns
+
+_LABELS = {POINT: "points", LINE: "lines", POLYGON: "polygons"}
+_SHAPES = {POINT: SHAPE_POINT, LINE: SHAPE_LINE, POLYGON: SHAPE_POLYGON}
+_OF_SINGLE_OR_MULTI = {family + step: family for family in _LABELS for step in (0, TO_MULTI)}
+# By base type; 0 for a null or a collection.
+_FAMILIES = np.array([_OF_SINGLE_OR_MULTI.get(STRAIGHTENED.get(code, code), 0) for code in range(len(NAMES))])
+
+
+def write_shapefiles(feed: Feed, place_for: Callable[[str], Path], progress: Progress) -> None:
+    """`place_for` is given "points", "lines" or "polygons" where there are several, and otherwise nothing."""
+    types, measures = set(), [Measure(field) for field in feed.fields]
+    for preview in feed.previews(True, progress.part(0, 0.25)):
+        types |= preview.types
+        for measure, column in zip(measures, preview.columns):
+            measure.add(column)
+    layout, families = DbfLayout(measures, feed.report), _by_family(types, feed.source.declared_type)
+    with ExitStack() as files:
+        writers = {
+            family: _open(files, place_for(_LABELS[family] if len(families) > 1 else ""), family, codes, layout, feed)
+            for family, codes in families.items()
+        }
+        for block, boxes in feed.converted(progress.part(0.25, 1), straight=True):
+            of_feature, empty = _FAMILIES[base(block.geometries.types)], np.isnan(boxes[:, 0])
+            if (of_feature[~empty] == 0).any():
+                raise KoreanDatumError(tr("A shapefile cannot hold geometry collections. Choose a GeoPackage."))
+            of_feature[of_feature == 0] = min(families)
+            for family, (shapes, table) in writers.items():
+                if (chosen := of_feature == family).any():
+                    shapes.write(block.geometries, boxes, chosen)
+                    table.write(_only(chosen, block.columns), int(chosen.sum()))
+        for shapes, table in writers.values():
+            shapes.finish()
+            table.finish()
+
+
+def _only(chosen: np.ndarray, columns: Columns) -> Columns:
+    return columns if chosen.all() else [list(compress(column, chosen)) for column in columns]
+
+
+def _by_family(types: Collection[int], declared: int) -> dict[int, list[int]]:
+    families: dict[int, list[int]] = {}
+    for code in types:
+        if family := int(_FAMILIES[base(code)]):
+            families.setdefault(family, []).append(code)
+    return dict(sorted(families.items())) or {int(_FAMILIES[base(declared)]) or POINT: [declared]}
+
+
+def _open(
+    files: ExitStack, place: Path, family: int, codes: list[int], layout: DbfLayout, feed: Feed
+) -> tuple[ShpWriter, DbfWriter]:
+    write_prj(place, feed.target)
+    companion(place, ".cpg").write_text(layout.encoding, encoding="ascii")
+    paths = (place, companion(place, ".shx"), companion(place, ".dbf"))
+    shp, index, table = (files.enter_context(path.open("wb")) for path in paths)
+    shape = SHAPE_MULTIPOINT if MULTIPOINT in map(base, codes) else _SHAPES[family]
+    return ShpWriter(shp, index, shape, any(map(has_z, codes)), any(map(has_m, codes))), DbfWriter(table, layout)

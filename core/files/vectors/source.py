@@ -1,0 +1,78 @@
+"""A layer as a stream of blocks of columns: what every reader gives and every writer takes in a change of format."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Generator, Sequence
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import Any
+
+import numpy as np
+
+from ...progress import Progress
+from .geometry_types import ANY
+from .wkb import Geometries
+
+Columns = list[Sequence[Any]]
+
+
+class Kind(Enum):
+    """Values are None, int, float, str or bytes. Dates and times are ISO 8601 text, and JSON is its text."""
+
+    BOOLEAN = auto()
+    INT16 = auto()
+    INT32 = auto()
+    INT64 = auto()
+    FLOAT32 = auto()
+    REAL = auto()
+    TEXT = auto()
+    JSON = auto()
+    BINARY = auto()
+    DATE = auto()
+    TIME = auto()
+    DATETIME = auto()
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    kind: Kind
+    width: int = 0  # of text; 0 where none is set
+    constraints: str = ""  # NOT NULL and DEFAULT in SQL, which only a GeoPackage keeps
+
+
+@dataclass
+class Block:
+    geometries: Geometries
+    columns: Columns
+    places: np.ndarray  # of its features in the layer, from 0
+    ids: Sequence[int] | None = None
+
+
+@dataclass
+class Preview:
+    """A part of what a writer must know before its first feature."""
+
+    types: set[int] = field(default_factory=set)
+    columns: Columns = field(default_factory=list)
+
+
+class Source(ABC):
+    name: str
+    fields: list[Field]
+    declared_type: int = ANY  # counts only for a layer without any geometry
+    id_name = ""  # set where the blocks have ids, which must be distinct
+    geometry_name = ""
+
+    @abstractmethod
+    def previews(self, with_columns: bool, progress: Progress) -> Generator[Preview, None, None]:
+        """Between them they hold enough geometry types to tell the layer's, and every value if asked."""
+
+    @abstractmethod
+    def blocks(self, progress: Progress) -> Generator[Block, None, None]:
+        """Every feature, in order, in the source's coordinates."""
+
+    def notes(self) -> list[str]:
+        """What reading the blocks has shown that the user should know."""
+        return []
