@@ -2,7 +2,7 @@
 
 from ..language import deferred
 
-TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
+TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".dat", ".xyz")
 TABLE_OUTPUTS = (".csv", ".tsv", ".txt", ".xlsx")
 GDAL_DRIVERS = {
     ".gpkg": "GPKG",

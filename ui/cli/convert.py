@@ -33,6 +33,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--height-column", metavar="COLUMN", help=tr("a table's ellipsoidal heights, to convert in three dimensions")
     )
+    parser.add_argument(
+        "--add", metavar="NAMES", help=tr("more columns for a table: national-point-number, mgrs, sheet")
+    )
     formats = [suffix[1:] for suffix in LAYERS + TABLE_OUTPUTS]
     parser.add_argument(
         "--format",

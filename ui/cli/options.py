@@ -7,7 +7,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ...core.files.tables.options import TableOptions
+from ...core.files.tables.options import NOTATIONS, TableOptions
 from ...core.geodesy.shifts import CONVENTIONS, DatumShift, parse_shift
 from ...core.language import tr
 
@@ -66,6 +66,11 @@ def add_rounding(parser: ArgumentParser) -> None:
 def add_sheet(parser: ArgumentParser) -> None:
     parser.add_argument("--sheet", metavar="NAME", help=tr("the sheet of a workbook"))
     parser.add_argument("--encoding", metavar="NAME", help=tr("the encoding of a text table (default: detected)"))
+    parser.add_argument(
+        "--notation",
+        choices=NOTATIONS,
+        help=tr("how a table's angles are written as plain numbers (default: detected)"),
+    )
 
 
 def add_layer_and_columns(parser: ArgumentParser) -> None:
@@ -84,6 +89,8 @@ def table_options(options: Namespace) -> TableOptions:
         getattr(options, "height_column", None),
         options.sheet,
         options.encoding,
+        options.notation,
+        getattr(options, "add", None),
     )
 
 

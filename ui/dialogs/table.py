@@ -10,10 +10,10 @@ from qgis.PyQt.QtWidgets import QLineEdit
 
 from ...core.errors import KoreanDatumError
 from ...core.files.suffixes import GDAL_DRIVERS, TABLE_OUTPUTS
-from ...core.files.tables.options import TableOptions
+from ...core.files.tables.options import NOTATIONS, REFERENCES, TableOptions
 from ...core.files.tables.reader import read_table
 from ...core.files.tables.table import Table
-from ...core.jobs.converting.file import convert_file
+from ...core.jobs.converting.file import convert_file, foreseen_warnings
 from ...core.jobs.converting.request import Request
 from ...core.jobs.converting.results import FileResult
 from ...core.jobs.converting.table import plan_table
@@ -24,7 +24,7 @@ from .base import Opener, ToolDialog
 from .output_rows import OutputRows
 from .route_rows import add_loss, add_route
 from .system_box import SystemBox
-from .widgets import button, choice_box, file_box, path_of
+from .widgets import button, choice_box, file_box, path_of, translated
 
 
 class TableDialog(ToolDialog):
@@ -39,6 +39,10 @@ class TableDialog(ToolDialog):
         tip = tr("In Korean surveying X is north, but in many tables it is east")
         self.east = form.add(tr("East or longitude"), choice_box({"": tr("Detect")}), tip)
         self.north = form.add(tr("North or latitude"), choice_box({"": tr("Detect")}), tip)
+        notations = choice_box({"": tr("Detect"), **translated(NOTATIONS)})
+        self.notation = form.add(tr("Angles"), notations, tr("How angles are written, where they are plain numbers"))
+        references = choice_box({"": tr("Nothing"), **translated(REFERENCES)})
+        self.reference = form.add(tr("Also add"), references, tr("A column that names each point's square"))
         self.source = SystemBox({"": tr("Not known: choose it")})
         self.target, self.transformation = add_route(form, self.source, self._identify)
         suffixes = [".xlsx", *TABLE_OUTPUTS[:2], *GDAL_DRIVERS]
@@ -47,7 +51,7 @@ class TableDialog(ToolDialog):
         self.allow_loss = add_loss(form)
         self.finish_layout(
             button(tr("Convert"), tr("Write the table again with the converted coordinates added"), self.run),
-            QSize(680, 580),
+            QSize(680, 660),
         )
         self.memory.keep(target=self.target)
         self.transformation.remember_in(self.memory)
@@ -56,6 +60,8 @@ class TableDialog(ToolDialog):
         for signal in (
             self.east.activated,
             self.north.activated,
+            self.notation.activated,
+            self.reference.activated,
             self.source.changed,
             self.target.changed,
             self.transformation.changed,
@@ -67,10 +73,12 @@ class TableDialog(ToolDialog):
         if not path_of(self.file):
             self.notes.tell(lines=[tr("Choose a table.")])
         elif self._table and not self.task:
-            plan = plan_table(self._table, self._request())[1]
+            pair, plan = plan_table(self._table, self._request())
             if not self.source.text():
                 self.source.combo.setItemText(0, tr("Detected: {system}", system=plan.source.label))
-            self.notes.tell(plan.conversion.describe(), plan.notes, plan.warnings)
+            self.notes.tell(
+                plan.conversion.describe(), plan.notes, [*plan.warnings, *foreseen_warnings(plan, pair.sample)]
+            )
 
     def run(self) -> None:
         with self.explaining():
@@ -103,7 +111,11 @@ class TableDialog(ToolDialog):
 
     def _options(self) -> TableOptions:
         return TableOptions(
-            self.east.currentData() or None, self.north.currentData() or None, sheet=self.sheet.text().strip() or None
+            self.east.currentData() or None,
+            self.north.currentData() or None,
+            sheet=self.sheet.text().strip() or None,
+            notation=self.notation.currentData() or None,
+            references=self.reference.currentData() or None,
         )
 
     def _request(self) -> Request:

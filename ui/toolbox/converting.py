@@ -101,12 +101,15 @@ class ConvertTable(Algorithm):
         self.add_overwrite()
         parameters.add_output_layer(self)
         self.add_destination("OUTPUT", tr("Converted"), each_of([*TABLE_OUTPUTS, *GDAL_DRIVERS]), optional=False)
+        self.add_text("NOTATION", tr("Angles: decimal, dms or dm"), advanced=True)
+        self.add_text("ADD", tr("Also add: national-point-number, mgrs, sheet"), advanced=True)
 
     def work(self, run: Run) -> dict[str, Any]:
         from ...core.jobs.converting.file import convert_file
-        from .options import request_of
+        from .options import request_of, table_of
 
-        request = replace(request_of(run), also_read=run.read, output_layer=run.text("OUTPUT_LAYER"))
+        table = replace(table_of(run), notation=run.text("NOTATION"), references=run.text("ADD"))
+        request = replace(request_of(run), table=table, also_read=run.read, output_layer=run.text("OUTPUT_LAYER"))
         result = convert_file(run.path("INPUT") or Path(), run.file("OUTPUT"), request, run.progress)
         if result.output_layer:
             run.results["OUTPUT"] = Address(result.outputs[0], result.output_layer).uri

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ...errors import CancelledError, KoreanDatumError, NoCoordinatesError
-from ...files.outputs import file_errors, replaces_input
+from ...files.outputs import file_errors, replaces_input, sibling
 from ...files.staging import FIRST_RELEASE_PREFIX, STAGING_PREFIX
 from ...files.suffixes import LAYERS, TABLE_OUTPUTS, TABLES
 from ...language import listing, tr
@@ -197,7 +197,7 @@ def _tasks(batch: Batch) -> tuple[list[_Task], list[Path]]:
         top = Path(given.resolve().name if len(batch.inputs) > 1 else "")
         found = _files_in(given, batch.folder)
         others += _unclaimed(found)
-        for path in (path for path in found if path.suffix.lower() in LAYERS + TABLES):
+        for path in filter(_is_convertible, found):
             tasks.setdefault(path.resolve(), _Task(path, _output(batch, top / path.relative_to(given)), False))
     if not tasks:
         raise KoreanDatumError(
@@ -206,9 +206,14 @@ def _tasks(batch: Batch) -> tuple[list[_Task], list[Path]]:
     return list(tasks.values()), others
 
 
+def _is_convertible(path: Path) -> bool:
+    is_mapinfo_part = path.suffix.lower() == ".dat" and sibling(path, ".tab")
+    return path.suffix.lower() in LAYERS + TABLES and not is_mapinfo_part
+
+
 def _unclaimed(files: Sequence[Path]) -> list[Path]:
     """Neither converted nor a side file of one that is."""
-    stems = {path.with_suffix("") for path in files if path.suffix.lower() in LAYERS + TABLES}
+    stems = {path.with_suffix("") for path in files if _is_convertible(path)}
     return [path for path in files if not {path.with_suffix(""), path.with_suffix("").with_suffix("")} & stems]
 
 

@@ -19,7 +19,7 @@ from qgis.PyQt.QtCore import QVariant
 
 from dialog_support import add
 from gate_support import POINTS, held_open, package, systems_in
-from support import SQUARE, by_proj, gap, read_layer, write_layer, write_shapefile
+from support import SQUARE, by_proj, gap, read_layer, read_rows, write_layer, write_shapefile
 from toolbox_support import KRIGED, points_of
 
 
@@ -163,6 +163,15 @@ def test_labels_placed_by_an_expression_are_named(run, tmp_path):
     )
     layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
     assert "198000 + n" in run("convertlayer", INPUT=layer, OUTPUT=tmp_path / "b.gpkg")["log"]
+
+
+def test_a_tables_notation_and_added_columns(run, tmp_path):
+    (tmp_path / "a.dat").write_text("lat,lon\n37.33188,126.58190\n")
+    given = {"SOURCE_CRS": "EPSG:4326", "TARGET_CRS": "EPSG:4326", "NOTATION": "dms", "ADD": "mgrs"}
+    run("converttable", INPUT=tmp_path / "a.dat", OUTPUT=tmp_path / "b.csv", **given)
+    (row,) = read_rows(tmp_path / "b.csv")
+    assert float(row["converted_lat"]) == pytest.approx(37 + 33 / 60 + 18.8 / 3600)
+    assert any(value.startswith("52S") for value in row.values())
 
 
 def test_drawing_through_a_grid_names_the_layers_that_it_hides(plugin, tmp_path):
