@@ -67,12 +67,12 @@ def build_parser(command: str | None) -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"korean-datum {version()}", help=tr("show the version"))
     commands = parser.add_subparsers(title=tr("commands"), metavar="COMMAND", required=True, parser_class=Parser)
     for name, summary in COMMANDS.items():
-        own = commands.add_parser(name, help=tr(summary), description=tr(summary))
+        subparser = commands.add_parser(name, help=tr(summary), description=tr(summary))
         if name == command:
             module = import_module(f".{name}", __package__)
-            module.add_arguments(own)
-            own.set_defaults(run=module.run)
-            _add_common(own)
+            module.add_arguments(subparser)
+            subparser.set_defaults(run=module.run)
+            _add_common(subparser)
     _add_common(parser)
     return parser
 

@@ -57,8 +57,8 @@ class Notes(QTextBrowser):
     def tell(
         self, headline: str = "", lines: Sequence[str] = (), warnings: Sequence[str] = (), level: str = ""
     ) -> None:
-        def paragraph(text: str, own_level: str = "", weight: str = "normal") -> str:
-            colour = f"color: {ink(self, own_level)};" if own_level else ""
+        def paragraph(text: str, text_level: str = "", weight: str = "normal") -> str:
+            colour = f"color: {ink(self, text_level)};" if text_level else ""
             return (
                 f'<p style="margin: 2px 0; font-weight: {weight}; {colour}">{escape(without_flags(text))}</p>'
                 if text
