@@ -10,7 +10,7 @@ import numpy as np
 from ..geodesy.planar import chunks, lengths, nearest, squared_distances
 from ..language import tr
 from .fields import Field
-from .neighbours import nearest_of_many
+from .neighbours import distances_to_box, nearest_of_many
 from .variogram import GUIDE_NEIGHBOURS, Variogram, krige_locally
 
 LOCAL_NEIGHBOURS = 40
@@ -49,22 +49,27 @@ class KrigedField(Field):
         return values
 
     def smooth_nearby(self, positions: np.ndarray) -> np.ndarray:
-        """The same for positions close together, several times faster. Its last bits depend on the whole set."""
-        centre = (positions.min(axis=0) + positions.max(axis=0)) / 2
-        distances, radius = lengths(self.sites - centre), float(lengths(positions - centre).max())
-        if distances.min() - radius > self.farthest_reach:
-            return np.zeros((len(positions), 2))
-        order = np.argsort(distances)  # nearly the order of each position's own neighbours, which then sort quickly
-        possible = distances[order] <= distances[order[:GUIDE_NEIGHBOURS][-1]] + 2 * radius
-        lifted, strength = self._lift(positions, order[possible])
-        # |a - b|² as one matrix product; taken from a near origin, it loses no digit that matters.
-        places, sites = lifted - lifted[0], self.lifted_sites - lifted[0]
-        left = np.column_stack([places, (places**2).sum(axis=1), np.ones(len(places))])
-        right = np.vstack([-2 * sites.T, np.ones(len(sites)), (sites**2).sum(axis=1)])
-        values = [
-            self.variogram.correlation(left[rows] @ right) @ self.weights[:-1] for rows in chunks(len(left), len(sites))
-        ]
-        return (np.vstack(values) + self.weights[-1]) * strength[:, None]
+        """The same within 0.1 mm for positions close together, and far faster. Its last bits depend on the set."""
+        east, north = np.ascontiguousarray(positions.T)
+        low, high = np.array([east.min(), north.min()]), np.array([east.max(), north.max()])
+        places, sites = positions - (low + high) / 2, self.sites - (low + high) / 2
+        least, most = distances_to_box(self.sites, low, high)
+        values = np.zeros((len(positions), 2))
+        if least.min() > self.farthest_reach:
+            return values
+        possible = least <= np.sort(most)[:GUIDE_NEIGHBOURS][-1]
+        squared = np.abs(_squared_by_product(places, sites[possible], np.float32))
+        nearest_squared = np.sort(squared, axis=1)[:, :GUIDE_NEIGHBOURS]
+        fades = nearest_squared[:, 0].max() > self.reach**2
+        strength = self._strength(nearest_squared.astype(float) / self.reach**2) if fades else np.ones(len(places))
+        if not (felt := strength > 0).any():
+            return values
+        lifted = positions[felt]
+        if self.variogram.edge_weight:
+            guide = self.variogram.guide_among(squared, nearest_squared, self.residuals[possible])[felt]
+            lifted = self.variogram.lift(lifted, guide)
+        values[felt] = self._krige_nearby(lifted) * strength[felt, None]
+        return values
 
     def patched(self, positions: np.ndarray) -> np.ndarray:
         if not len(self.patches):
@@ -104,15 +109,35 @@ class KrigedField(Field):
         neighbours, distances = nearest_of_many(self.sites, self.sites, GUIDE_NEIGHBOURS)
         return self.variogram.lift(self.sites, self.variogram.guide(neighbours, distances, self.residuals))
 
-    def _lift(self, positions: np.ndarray, among: np.ndarray | slice = slice(None)) -> tuple[np.ndarray, np.ndarray]:
+    def _lift(self, positions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Positions with their guide, and how much of the field applies there."""
-        neighbours, distances = nearest(positions, self.sites[among], GUIDE_NEIGHBOURS)
-        guide = self.variogram.guide(neighbours, distances, self.residuals[among])
+        neighbours, distances = nearest(positions, self.sites, GUIDE_NEIGHBOURS)
+        guide = self.variogram.guide(neighbours, distances, self.residuals)
+        return self.variogram.lift(positions, guide), self._strength((distances / self.reach) ** 2)
+
+    @staticmethod
+    def _strength(squared: np.ndarray) -> np.ndarray:
+        """From the squared distances to the nearest sites, in reaches."""
         # A soft minimum, since the distance to the nearest site has creases.
-        squared = np.maximum(distances / self.reach, 1e-3) ** 2
+        squared = np.maximum(squared, 1e-6)
         soft = (1 / (squared * squared) ** 2).sum(axis=1) ** -0.125
         faded = np.clip((soft - 1) / (FADE_RATIO - 1), 0, 1)
-        return self.variogram.lift(positions, guide), 1 - faded * faded * faded * (10 - faded * (15 - 6 * faded))
+        return 1 - faded * faded * faded * (10 - faded * (15 - 6 * faded))
+
+    @cached_property
+    def _quick_type(self) -> type:
+        """Single precision, unless the weights are so large that their sum could lose 0.1 mm."""
+        return np.float32 if np.linalg.norm(self.weights[:-1]) * np.finfo(np.float32).eps < 2e-5 else np.float64
+
+    def _krige_nearby(self, lifted: np.ndarray) -> np.ndarray:
+        origin = lifted[len(lifted) // 2]
+        places, sites = lifted - origin, self.lifted_sites - origin
+        weights: np.ndarray = self.weights[:-1].astype(self._quick_type)
+        values = [
+            self.variogram.correlation(_squared_by_product(places[rows], sites, self._quick_type)) @ weights
+            for rows in chunks(len(places), len(sites) // 2)
+        ]
+        return np.vstack(values).astype(float) + self.weights[-1]
 
     def _krige(self, lifted: np.ndarray) -> np.ndarray:
         values = np.empty((len(lifted), 2))
@@ -123,3 +148,12 @@ class KrigedField(Field):
                 # Not a matrix product: BLAS may round a row differently depending on its place.
                 values[rows, axis] = (correlation * by_axis[axis]).sum(axis=1)
         return values + self.weights[-1]
+
+
+def _squared_by_product(places: np.ndarray, sites: np.ndarray, precision: type) -> np.ndarray:
+    """|a - b|² as one matrix product. Measured from an origin near the places, it loses no digit that matters."""
+    left: np.ndarray = np.ones((len(places), places.shape[1] + 2), dtype=precision)
+    right: np.ndarray = np.ones((len(sites), places.shape[1] + 2), dtype=precision)
+    left[:, 2:], left[:, 0] = places, np.einsum("ij,ij->i", places, places)
+    right[:, 2:], right[:, 1] = -2 * sites, np.einsum("ij,ij->i", sites, sites)
+    return left @ right.T

@@ -25,15 +25,15 @@ def nearest_of_many(queries: np.ndarray, points: np.ndarray, count: int) -> Pair
             continue
         ordered = rows[np.argpartition(places[:, np.ptp(places, axis=0).argmax()], len(rows) // 2)]
         for half in np.array_split(ordered, 2):
-            parts.append((half, candidates[within_reach(queries[half], points[candidates], count)]))
+            least, most = distances_to_box(points[candidates], queries[half].min(axis=0), queries[half].max(axis=0))
+            parts.append((half, candidates[least <= np.partition(most, count - 1)[count - 1] + 1e-6]))
     return indices, distances
 
 
-def within_reach(places: np.ndarray, points: np.ndarray, count: int) -> np.ndarray:
-    """Which points can be among the `count` nearest of any of the places, by the triangle inequality."""
-    low, high = places.min(axis=0), places.max(axis=0)
-    distances = lengths(points - (low + high) / 2)
-    return distances <= np.partition(distances, count - 1)[count - 1] + lengths(high - low) * (1 + 1e-9)
+def distances_to_box(points: np.ndarray, low: np.ndarray, high: np.ndarray) -> Pair:
+    """From each point to the nearest and to the farthest place in a box."""
+    offsets, half = np.abs(points - (low + high) / 2), (high - low) / 2
+    return lengths(np.maximum(offsets - half, 0)), lengths(offsets + half)
 
 
 def nearest_others(positions: np.ndarray, among: np.ndarray, count: int) -> Pair:

@@ -22,7 +22,8 @@ _SITE_TOLERANCE = 0.0003
 _FINEST = 256  # cells along a tile
 _UNBUILT, _EXACT = 0, -1
 _MOST_TILES = 1024  # along the whole field
-_BLOCK = 16_384
+_BLOCK, _EXACT_BLOCK = 16_384, 1024
+_GROUP = 4  # tiles along a group, which shares one table where no site is near
 
 
 class TabulatedField(Field):
@@ -33,12 +34,14 @@ class TabulatedField(Field):
         self._origin = field.sites.min(axis=0) - field.farthest_reach
         extent = np.ptp(field.sites, axis=0) + 2 * field.farthest_reach
         self._size = max(7 * field.variogram.rounding, float(extent.max()) / _MOST_TILES)
-        self._shape = (extent // self._size).astype(int) + 1
+        self._shape = ((extent // (_GROUP * self._size)).astype(int) + 1) * _GROUP
         self._cells = np.full(self._shape.prod(), _UNBUILT)
         self._starts = np.zeros(self._shape.prod(), dtype=int)
         self._has_patch = np.zeros(self._shape.prod(), dtype=bool)
+        self._is_zero = np.zeros(self._shape.prod(), dtype=bool)
         self._nodes: np.ndarray = np.zeros((2, 4096), dtype=np.float32)
         self._filled = 0
+        self._tried_groups: set[tuple[int, int]] = set()
         self._lock = threading.Lock()
 
     def describe(self) -> str:
@@ -63,58 +66,96 @@ class TabulatedField(Field):
                     self._build(int(tile))
                 cells = self._cells.take(tiles)
             nodes = self._nodes
+        if self._is_zero.take(tiles).all() and covered.all():
+            values.fill(0)
+            return
         values[:, 0], values[:, 1] = _interpolate(
             nodes, self._starts.take(tiles), np.abs(cells), east - column, north - row
         )
         if (exact := ~covered | (cells == _EXACT)).any():
-            values[exact] = self.field.smooth(positions[exact])
+            values[exact] = self._exactly(positions[exact])
         if (patched := self._has_patch.take(tiles)).any():  # too small for any table, and cheap as they are
             values[patched] += self.field.patched(positions[patched])
 
+    def _exactly(self, positions: np.ndarray) -> np.ndarray:
+        parts = []
+        for start in range(0, len(positions), _EXACT_BLOCK):
+            self._check_cancelled()
+            parts.append(self.field.smooth(positions[start : start + _EXACT_BLOCK]))
+        return np.vstack(parts)
+
     def _build(self, tile: int) -> None:
-        corner = self._origin + np.array(divmod(tile, self._shape[1])) * self._size
+        column, row = divmod(tile, int(self._shape[1]))
+        group = (column - column % _GROUP, row - row % _GROUP)
+        if group not in self._tried_groups:
+            self._build_group(*group)
+            self._tried_groups.add(group)
+        if self._cells[tile] != _UNBUILT:
+            return
+        corner, patches = self._origin + np.array([column, row]) * self._size, self.field.patches
+        self._has_patch[tile] = (_beyond_square(patches[:, :2], corner, self._size) < patches[:, 2]).any()
+        is_clear = _beyond_square(self.field.sites, corner, self._size).min() > self._size / 2
+        if (nodes := self._table(corner, self._size, 8 if is_clear else 16, _FINEST)) is None:
+            self._cells[tile] = _EXACT
+        else:
+            self._store(tile, nodes)
 
-        def beyond_edge(points: np.ndarray) -> np.ndarray:
-            return np.abs(points - corner - self._size / 2).max(axis=1) - self._size / 2
+    def _build_group(self, column: int, row: int) -> None:
+        corner, size, patches = self._origin + np.array([column, row]) * self._size, _GROUP * self._size, self.field.patches
+        has_patch = (_beyond_square(patches[:, :2], corner, size) < patches[:, 2]).any()
+        if has_patch or _beyond_square(self.field.sites, corner, size).min() < self._size / 4:
+            return
+        if (nodes := self._table(corner, size, 4 * _GROUP, 8 * _GROUP)) is not None:
+            cells = (nodes.shape[1] - 3) // _GROUP
+            for east, north in product(range(_GROUP), repeat=2):
+                part = nodes[:, east * cells : (east + 1) * cells + 3, north * cells : (north + 1) * cells + 3]
+                self._store((column + east) * self._shape[1] + row + north, part)
 
-        self._has_patch[tile] = (beyond_edge(self.field.patches[:, :2]) < self.field.patches[:, 2]).any()
+    def _table(self, corner: np.ndarray, size: float, cells: int, finest: int) -> np.ndarray | None:
+        """The coarsest nodes that match the field over a square, with one ring around it: by axis, column and row."""
         # The field is sharpest at its own sites, which could hide between the nodes of a coarse table.
-        apart = beyond_edge(self.field.sites)
-        sites = self.field.sites[apart < 0]
-        wanted = self.field.smooth(sites).T if len(sites) else None
-        cells, table = 8 if apart.min() > self._size / 2 else 16, None
-        while cells <= _FINEST:
-            table = self._sample(corner, cells, table)
-            nodes = np.array([part[1:-1, 1:-1].ravel() for part in (table.real, table.imag)], dtype=np.float32)
+        inside = _beyond_square(self.field.sites, corner, size) < 0
+        sites, table = self.field.sites[inside], None
+        wanted = self.field.smooth_nearby(sites).T if len(sites) else None
+        while cells <= finest:
+            table = self._sample(corner, size, cells, table)
+            nodes = np.array([table.real[1:-1, 1:-1], table.imag[1:-1, 1:-1]], dtype=np.float32)
             fits = _half_table_error(table) <= _HALF_TABLE_TOLERANCE
             if fits and wanted is not None:
-                found = _interpolate(nodes, 0, cells, *((sites - corner) / self._size).T)
+                found = _interpolate(nodes.reshape(2, -1), 0, cells, *((sites - corner) / size).T)
                 fits = np.hypot(*(found - wanted)).max() <= _SITE_TOLERANCE
             if fits:
-                self._store(tile, cells, nodes)
-                return
+                return nodes
             cells *= 2
-        self._cells[tile] = _EXACT
+        return None
 
-    def _sample(self, corner: np.ndarray, cells: int, coarser: np.ndarray | None) -> np.ndarray:
-        """The field at the tile's nodes and two rings around them, reusing those of the coarser table."""
+    def _sample(self, corner: np.ndarray, size: float, cells: int, coarser: np.ndarray | None) -> np.ndarray:
+        """The field at a square's nodes and two rings around them, reusing those of the coarser table."""
         table = np.full((cells + 5, cells + 5), np.nan, dtype=complex)
         if coarser is not None:
             table[::2, ::2] = coarser[1:-1, 1:-1]
-        pieces = np.array_split(np.arange(cells + 5), max(1, cells // 24))  # compact, so that few sites are near each
-        for columns, rows in product(pieces, pieces):
+        step = -(-(cells + 5) // max(1, cells // 24))  # compact pieces, so that few sites are near each
+        for column, row in product(range(0, cells + 5, step), repeat=2):
             self._check_cancelled()
-            missing = np.argwhere(np.isnan(table[np.ix_(columns, rows)])) + np.array([columns[0], rows[0]])
-            values = self.field.smooth_nearby(corner + (missing - 2) * (self._size / cells))
-            table[missing[:, 0], missing[:, 1]] = values[:, 0] + 1j * values[:, 1]
+            piece = table[column : column + step, row : row + step]
+            missing = np.isnan(piece)
+            values = self.field.smooth_nearby(corner + (np.argwhere(missing) + (column - 2, row - 2)) * (size / cells))
+            piece[missing] = values[:, 0] + 1j * values[:, 1]
         return table
 
-    def _store(self, tile: int, cells: int, nodes: np.ndarray) -> None:
+    def _store(self, tile: int, table: np.ndarray) -> None:
+        cells, nodes = table.shape[1] - 3, table.reshape(2, -1)
         end = self._filled + nodes.shape[1]
         if end > self._nodes.shape[1]:
             self._nodes = np.pad(self._nodes, ((0, 0), (0, end)))
         self._nodes[:, self._filled : end] = nodes
+        self._is_zero[tile] = not (nodes.any() or self._has_patch[tile])
         self._starts[tile], self._cells[tile], self._filled = self._filled, cells, end
+
+
+def _beyond_square(points: np.ndarray, corner: np.ndarray, size: float) -> np.ndarray:
+    """How far each point lies outside, along an axis; negative inside."""
+    return np.maximum(*np.abs(points - (corner + size / 2)).T) - size / 2
 
 
 def _half_table_error(table: np.ndarray) -> float:
@@ -140,8 +181,9 @@ def _interpolate(
     along, term = np.empty_like(values)
     for east_weight in east_weights:
         for table, total in zip(nodes, values):
-            along.fill(0)
-            for offset, north_weight in enumerate(north_weights):
+            table.take(index, out=along, mode="clip")
+            along *= north_weights[0]
+            for offset, north_weight in enumerate(north_weights[1:], 1):
                 table[offset:].take(index, out=term, mode="clip")
                 term *= north_weight
                 along += term

@@ -65,6 +65,18 @@ class Variogram:
         sums = [(weights * residuals[:, axis].take(neighbours)).sum(axis=1) for axis in range(2)]
         return np.column_stack(sums) / weights.sum(axis=1, keepdims=True)
 
+    def guide_among(self, squared: np.ndarray, nearest_squared: np.ndarray, residuals: np.ndarray) -> np.ndarray:
+        """The same from the squared distances to any sites that include the nearest, and the nearest ones sorted."""
+        closeness = 1 / np.sqrt(squared + self.rounding**2)
+        if nearest_squared.shape[1] == GUIDE_NEIGHBOURS:
+            outer = 1 / np.sqrt(nearest_squared[:, -_GUIDE_RIM:] + self.rounding**2)
+            closeness -= outer @ np.full((_GUIDE_RIM, 1), (1 - 1e-6) / _GUIDE_RIM, dtype=outer.dtype)
+            np.maximum(closeness, 0, out=closeness)
+        closeness *= np.sqrt(closeness)
+        middle = residuals.mean(axis=0)  # taken out, so that single precision is enough
+        sums = closeness @ np.column_stack([residuals - middle, np.ones(len(residuals))]).astype(closeness.dtype)
+        return sums[:, :2] / sums[:, 2:] + middle
+
     def lift(self, positions: np.ndarray, guide: np.ndarray) -> np.ndarray:
         return np.hstack([positions, self.edge_weight * guide]) if self.edge_weight else positions
 
