@@ -101,7 +101,11 @@ class TabulatedField(Field):
             self._store(tile, nodes)
 
     def _build_group(self, column: int, row: int) -> None:
-        corner, size, patches = self._origin + np.array([column, row]) * self._size, _GROUP * self._size, self.field.patches
+        corner, size, patches = (
+            self._origin + np.array([column, row]) * self._size,
+            _GROUP * self._size,
+            self.field.patches,
+        )
         has_patch = (_beyond_square(patches[:, :2], corner, size) < patches[:, 2]).any()
         if has_patch or _beyond_square(self.field.sites, corner, size).min() < self._size / 4:
             return

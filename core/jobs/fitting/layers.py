@@ -47,5 +47,7 @@ def uncertainty_cells(model: Model) -> Features:
         box = model.area.box
         centres, rings = cells(box.grown(max(box.east - box.west, box.north - box.south, 1e-4) * 0.15))
         moved = np.stack(replace(model, field=None).forward(rings[..., 0], rings[..., 1]), axis=-1)
-        rows = [([ring], [sigma]) for ring, sigma in zip(moved.tolist(), plain(model.uncertainty(*centres.T).round(4)))]
-    return Features(tr("Uncertainty (m)"), "uncertainty", model.target, "Polygon", {"sigma": float}, rows)
+        values = np.column_stack([model.error_bound(*centres.T), model.uncertainty(*centres.T)])
+        rows = [([ring], row) for ring, row in zip(moved.tolist(), plain(values.round(4)))]
+    fields: dict[str, type] = {"bound": float, "sigma": float}
+    return Features(tr("Uncertainty (m)"), "uncertainty", model.target, "Polygon", fields, rows)
