@@ -25,7 +25,7 @@ from .kriging import KrigedField
 from .methods import METHODS
 from .parameters import Base, Parameter
 from .tabulated import TabulatedField
-from .verdict import Verdict, unjudged
+from .verdict import BAD, Verdict, unjudged
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -132,7 +132,8 @@ class Model(Chain):
 
     @property
     def accuracy(self) -> float | None:
-        return self.expected_error
+        """None for a bad model, whose figure cannot be relied on."""
+        return None if self.verdict.level == BAD else self.expected_error
 
     def uncertainty(self, east: Any, north: Any) -> np.ndarray:
         """The error to expect at source positions, in metres RMS and in their shape; NaN where the model cannot say.
@@ -217,6 +218,12 @@ class Model(Chain):
         return self
 
     def for_district(self, name: str) -> Model:
+        """A model with mean deviations (`fit --mean-deviation`), held to one district's wherever a point lies.
+
+        >>> fit("samples/control.csv", 5174, 5186, "helmert").for_district("서부")  # doctest: +IGNORE_EXCEPTION_DETAIL
+        Traceback (most recent call last):
+        KoreanDatumError: A district can be named only for a model with mean deviations by district.
+        """
         if not isinstance(self.field, DistrictMeans):
             raise KoreanDatumError(tr("A district can be named only for a model with mean deviations by district."))
         return replace(self, field=self.field.for_district(name))

@@ -143,7 +143,8 @@ class TabulatedField(Field):
             self._check_cancelled()
             piece = table[column : column + step, row : row + step]
             missing = np.isnan(piece)
-            values = self.field.smooth_nearby(corner + (np.argwhere(missing) + (column - 2, row - 2)) * (size / cells))
+            steps = np.argwhere(missing) + np.array([column - 2, row - 2])
+            values = self.field.smooth_nearby(corner + steps * (size / cells))
             piece[missing] = values[:, 0] + 1j * values[:, 1]
         return table
 

@@ -12,6 +12,7 @@ import numpy as np
 from ...errors import KoreanDatumError
 from ...files.ntv2 import GridSummary, write_ntv2
 from ...files.outputs import staged
+from ...files.suffixes import EXPORT_TITLES
 from ...fitting.kriging import FADE_RATIO, KrigedField
 from ...fitting.model import Model
 from ...geodesy.catalogue import custom
@@ -21,7 +22,7 @@ from ...geodesy.routes import DatumConversion, exact_route
 from ...geodesy.shifts import COORDINATE_FRAME, POSITION_VECTOR, ZERO
 from ...geodesy.systems import SOUTH_KOREA, Box, System
 from ...geodesy.wkt_writer import to_wkt
-from ...language import tr
+from ...language import listing, tr
 from ...progress import SILENT, Progress
 
 _PROMISED_ERROR = 0.005
@@ -29,7 +30,12 @@ _PROMISED_ERROR = 0.005
 
 @dataclass(frozen=True, repr=False)
 class Export:
-    """A model in another program's terms: `text` is the definition, and `notes` say how to use it."""
+    """A model in another program's terms: `text` is the definition, and `notes` say how to use it.
+
+    >>> exported = export(fit("samples/control.csv", 5174, 5186, "helmert"))
+    >>> exported.format, exported.text.split()[0]
+    ('proj', '+proj=pipeline')
+    """
 
     format: str
     text: str  # for a grid, the pipeline that uses it
@@ -43,7 +49,7 @@ class Export:
 
 def export_model(
     model: Model,
-    form: str,
+    form: str | None,
     output: Path | None = None,
     *,
     inputs: Sequence[Path] = (),
@@ -52,6 +58,12 @@ def export_model(
     north_first: bool = False,
     progress: Progress = SILENT,
 ) -> Export:
+    """Without a `form`, an output named .gsb is a grid, and anything else a PROJ pipeline."""
+    form = form or ("ntv2" if output and output.suffix.lower() == ".gsb" else "proj")
+    if form not in EXPORT_TITLES:
+        raise KoreanDatumError(
+            tr("'{form}' is not a form of export. Choose from: {forms}.", form=form, forms=listing(EXPORT_TITLES))
+        )
     if form == "ntv2":
         if output is None:
             raise KoreanDatumError(tr("A grid is a file. Name it, such as model.gsb (-o)."))
@@ -171,9 +183,9 @@ def _write_grid(model: Model, path: Path, spacing: float | None, progress: Progr
     if model.area:
         area = Box.around(*model.source.to_geographic(*model.area.corners.T))
         margin = max(0.02, (area.east - area.west) / 4, (area.north - area.south) / 4)
-        if isinstance(model.field, KrigedField):
-            margin = max(margin, model.field.reach * FADE_RATIO / METRES_PER_DEGREE[0])
-            sites = np.vstack([model.field.sites, model.field.patches[:, :2]]) / model.planes[0].unit
+        if isinstance(field := model.exact_field, KrigedField):
+            margin = max(margin, field.reach * FADE_RATIO / METRES_PER_DEGREE[0])
+            sites = np.vstack([field.sites, field.patches[:, :2]]) / model.planes[0].unit
             marks = np.column_stack(model.planes[0].to_geographic(*sites.T))
         area = area.grown(margin)
     return write_ntv2(path, conversion, area, marks, spacing, progress)

@@ -7,34 +7,22 @@ from typing import Any
 import numpy as np
 
 from ...files.reports.document import Part, Section, facts
-from ...fitting.blunders import Blunders, findable_text
+from ...fitting.blunders import findable_text
 from ...fitting.bounds import CONFIDENCE
 from ...fitting.model import Model
-from ...fitting.verdict import BOUNDARY_TOLERANCE
 from ...language import length_text, listing, tr
 from .candidates import over_area
-from .field import FieldFit
+from .result import FitResult
 
 
-def prediction_sections(
-    model: Model,
-    blunders: Blunders,
-    used: np.ndarray,
-    field_fit: FieldFit | None,
-    tolerance: float = BOUNDARY_TOLERANCE,
-) -> list[Section]:
-    return [_blunder_section(blunders, used, field_fit), *_bound_sections(model, tolerance)]
+def prediction_sections(result: FitResult) -> list[Section]:
+    return [_blunder_section(result), *_bound_sections(result.model, result.judgement.tolerance)]
 
 
-def prediction_data(
-    model: Model,
-    blunders: Blunders,
-    used: np.ndarray,
-    field_fit: FieldFit | None,
-    tolerance: float = BOUNDARY_TOLERANCE,
-) -> dict[str, Any]:
+def prediction_data(result: FitResult) -> dict[str, Any]:
     """Infinite figures, which JSON shows as null, mean that nothing could be tested."""
-    findable = blunders.findable[used]
+    blunders, field_fit = result.base.blunders, result.field_fit
+    findable = blunders.findable[result.used]
     tested = findable[np.isfinite(findable)]
     return {
         "blunder_test": {
@@ -44,12 +32,13 @@ def prediction_data(
             "untested_points": len(findable) - len(tested),
             "weighted_down": field_fit.doubted if field_fit else (),
         },
-        "error_bound": _bounds_over_area(model, tolerance),
+        "error_bound": _bounds_over_area(result.model, result.judgement.tolerance),
     }
 
 
-def _blunder_section(blunders: Blunders, used: np.ndarray, field_fit: FieldFit | None) -> Section:
-    parts: list[Part] = [findable_text(blunders.findable[used])]
+def _blunder_section(result: FitResult) -> Section:
+    blunders, field_fit = result.base.blunders, result.field_fit
+    parts: list[Part] = [findable_text(blunders.findable[result.used])]
     if blunders.local:
         parts.append(tr("Each point is judged against its neighbours. A shift that they share counts as distortion."))
     if field_fit and field_fit.doubted:

@@ -87,7 +87,7 @@ def suggestion_data(suggestions: Suggestions) -> list[dict[str, Any]]:
 
 def suggestion_section(suggestions: Suggestions) -> Section:
     system = suggestions.model.source
-    axes = [tr("Latitude"), tr("Longitude")] if system.is_geographic else [tr("Northing"), tr("Easting")]
+    axes = [tr("North or latitude"), tr("East or longitude")]
     rows = [
         [str(rank), name, *(number(value, _decimals(system)) for value in position[::-1]), number(bound)]
         for rank, (name, position, bound) in enumerate(

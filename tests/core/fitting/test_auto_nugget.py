@@ -4,6 +4,7 @@ import pytest
 from korean_datum.core import KoreanDatumError, load_model, save_model
 from korean_datum.core.errors import CancelledError
 from korean_datum.core.fitting import dual_system
+from korean_datum.core.fitting.clusters import clusters
 from korean_datum.core.fitting.kriging_fit import KrigingOptions, fit_kriging, parse_nugget
 from korean_datum.core.fitting.variogram import Variogram
 from korean_datum.core.jobs.fitting.field import fit_field
@@ -80,6 +81,7 @@ def test_the_spline_is_the_textbook_thin_plate_spline():
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*blunders")
 @pytest.mark.parametrize("family", ["exponential", "stable", "matern", "spline"])
 def test_every_kernel_inverts_tabulates_and_saves(family, tmp_path):
     model = model_of(SOURCE, with_strays(), KrigingOptions(family, nugget="auto"))
@@ -91,12 +93,14 @@ def test_every_kernel_inverts_tabulates_and_saves(family, tmp_path):
     assert np.array_equal(load_model(tmp_path / "m.json").forward(*around), moved)
 
 
-@pytest.mark.parametrize("options", [KrigingOptions(), AUTO_NUGGET])
-def test_leaving_out_clusters_exposes_control_in_pairs(options):
-    source = np.vstack([SOURCE[:12], SOURCE[:12] + 70])
-    fitted = field_fit(source, warp(source, 0.3), options)
-    true = errors_of(fitted.model, OTHERS, warp(OTHERS, 0.3)).mean()
-    assert np.hypot(*fitted.held_out.T).mean() > 0.8 * true
+def test_a_cluster_is_tested_as_if_fitted_again_without_it():
+    source, options = np.vstack([SOURCE[:8], SOURCE[:8] + 30]), KrigingOptions("exponential", 900, 0.2, 0)
+    shifts, labels = warp(source, 0.3), clusters(source)
+    fitted, refitted = field_fit(source, shifts, options), np.empty(16)
+    for apart in (labels == label for label in set(labels)):
+        refitted[apart] = errors_of(model_of(source[~apart], shifts[~apart], options), source[apart], shifts[apart])
+    assert np.hypot(*fitted.held_out.T).mean() == pytest.approx(refitted.mean(), rel=0.05)
+    assert np.hypot(*fitted.left_out.T).mean() < refitted.mean() / 2
 
 
 def test_district_means_are_tested_by_fitting_again_without_the_point():

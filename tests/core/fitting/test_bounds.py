@@ -67,6 +67,7 @@ def test_check_points_that_miss_widen_it():
     assert model_of(source, shifts, role=roles).error_bound(1500, 1500) > before
 
 
+@pytest.mark.filterwarnings("ignore:This preset")
 def test_without_evidence_there_is_no_bound():
     assert load_model("yang-seoul").error_bound(198_000, 451_000) == np.inf
     assert model_of(places(2, 0), noise(2, 0.01, 0)).error_bound(1500, 1500) == np.inf
@@ -88,17 +89,21 @@ def test_a_format_1_model_has_a_bound(name):
     assert model.expected_error / 2 < model.error_bound(*model.area.corners.mean(axis=0)) < 10 * model.expected_error
 
 
+def test_suggestions_gather_on_the_edge_of_a_block(kriged):
+    assert np.mean(np.abs(OTHERS[kriged.suggest(*OTHERS.T, 15), 0] - EDGE) < 250) > 0.8
+
+
 @pytest.mark.slow
-def test_suggested_points_help_far_more_than_random_ones(kriged):
-    source, candidates = places(200, 0), OTHERS[:300]
-    shifts = surveyed(candidates, 99)
-
-    def remaining(chosen):
-        both = np.vstack([surveyed(source, 0), shifts[chosen]])
-        model = model_of(np.vstack([source, candidates[chosen]]), both, KrigingOptions())
-        return np.sqrt(np.mean(np.delete(errors_of(model, candidates, shifts), chosen) ** 2))
-
-    assert remaining(kriged.suggest(*candidates.T, 40)) < 0.65 * remaining(np.arange(40))
+def test_in_bucheon_40_suggested_points_help_far_more_than_random_ones(samples):
+    (_, source, shifts), remaining = real_set(samples, "bucheon"), []
+    for seed in range(3):
+        fitted, candidates = np.array_split(np.random.default_rng(seed).permutation(len(source)), 2)
+        suggested = model_of(source[fitted], shifts[fitted], KrigingOptions()).suggest(*source[candidates].T, 40)
+        for chosen in (suggested, np.arange(40)):
+            known, rest = np.append(fitted, candidates[chosen]), np.delete(candidates, chosen)
+            errors = errors_of(model_of(source[known], shifts[known], KrigingOptions()), source[rest], shifts[rest])
+            remaining.append(np.sqrt(np.mean(errors**2)))
+    assert np.mean(remaining[::2]) < 0.65 * np.mean(remaining[1::2])
 
 
 def test_suggestions_spread_out_and_skip_the_control_and_missing_points(kriged):

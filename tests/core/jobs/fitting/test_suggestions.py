@@ -68,6 +68,7 @@ def test_candidates_in_another_system_are_refused_and_a_stray_one_is_named(model
     assert "outside the control points' area" in found.warnings[0]
 
 
+@pytest.mark.filterwarnings("ignore:This preset")
 def test_a_model_without_evidence_or_a_senseless_count_is_refused(model):
     with pytest.raises(KoreanDatumError, match="Nothing checks"):
         suggest_sites(load_model("yang-seoul"), 3)
