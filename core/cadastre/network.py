@@ -49,6 +49,7 @@ class Network:
     scale: Scale | None  # None where nothing is to spare for testing it
     variance_factor: float | None  # None where the distances are derived, or none is to spare
     measured: bool
+    warnings: Sequence[str]  # from the reading of the baselines
 
     @property
     def adjusted(self) -> np.ndarray:
@@ -153,6 +154,7 @@ def adjust_network(control: ControlSet, options: NetworkOptions, progress: Progr
         scale=scale,
         variance_factor=float(((result.residuals / distances.sigmas) ** 2).sum() / freedom) if checked else None,
         measured=bool(options.baselines),
+        warnings=getattr(options.baselines, "warnings", ()),
     )
 
 

@@ -59,7 +59,7 @@ class Evidence:
 
     def shows(self, tolerance: float) -> bool:
         """Whether 95 % of all other errors are."""
-        return bool(within(np.array(self.radius), tolerance))
+        return bool(within(self.radius, tolerance))
 
     @cached_property
     def radius(self) -> float:
@@ -79,7 +79,7 @@ class Evidence:
         missed = 1 - (self.share_within(tolerance) or 0.0)
         if self.mostly_within(tolerance):
             for count in range(max(self.count + 1, FEWEST_POINTS), self.count + _MOST_TO_ASK_FOR):
-                by_size = (self.rms or 0.0) * _normal_factor(count) <= tolerance
+                by_size = within((self.rms or 0.0) * _normal_factor(count), tolerance)
                 allowed = _misses_expected(count) if by_size else misses_allowed(count, COVERAGE, CONFIDENCE)
                 if missed * count <= allowed + _NEGLIGIBLE:
                     return count - self.count
@@ -91,7 +91,7 @@ class Evidence:
         return float(self.errors[order][beyond.argmax()]) if misses >= 0 else math.inf
 
 
-def within(errors: np.ndarray, tolerances: np.ndarray | float) -> np.ndarray:
+def within(errors: np.ndarray | float, tolerances: np.ndarray | float) -> np.ndarray:
     """To the millimetre, as results are reported, so that 0.070 is not failed for a rounding error."""
     return np.round(errors, 3) <= tolerances + 1e-9
 

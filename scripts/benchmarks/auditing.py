@@ -45,7 +45,10 @@ def write_coast(path: Path, count: int) -> Path:
     ring = np.concatenate([outer, inner[::-1], outer[:1]])
     box = (ring.real.min(), ring.imag.min(), ring.real.max(), ring.imag.max())
     record = struct.pack("<i4d3i", 5, *box, 1, len(ring), 0) + ring.astype("<c16").tobytes()
-    bodies = {".shp": struct.pack(">2i", 1, len(record) // 2) + record, ".shx": struct.pack(">2i", 50, len(record) // 2)}
+    bodies = {
+        ".shp": struct.pack(">2i", 1, len(record) // 2) + record,
+        ".shx": struct.pack(">2i", 50, len(record) // 2),
+    }
     for suffix, body in bodies.items():
         header = struct.pack(">i20xi", 9994, 50 + len(body) // 2) + struct.pack("<2i4d32x", 1000, 5, *box)
         path.with_suffix(suffix).write_bytes(header + body)

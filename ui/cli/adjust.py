@@ -32,7 +32,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(options: Namespace, console: Console) -> None:
     inputs = shared.paths(*options.points, options.baselines)
     outputs = FitFiles(inputs, options.overwrite, adjusted=options.output, report=options.report).check()
-    control = control_of(options, options.source, options.target)
+    control = control_of(options, options.source, options.target, console.progress)
     network, verdict, warnings = run_adjustment(control, network_of(options), console.progress)
     document = network_document(network, verdict, warnings)
     outputs.write(document, network_writers(network))

@@ -41,7 +41,7 @@ def run(options: Namespace, console: Console) -> None:
     request = Request(
         options.source, options.target, model, options.reverse, shift, district=options.district, round_to=options.round
     )
-    control = control_of(options, *audited_systems(request)) if options.points else None
+    control = control_of(options, *audited_systems(request), console.progress) if options.points else None
     with ExitStack() as stack:
         parcels = (
             choose_layer(stack.enter_context(open_dataset(options.parcels)), options.layer) if options.parcels else None

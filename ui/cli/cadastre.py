@@ -50,7 +50,7 @@ def run(options: Namespace, console: Console) -> int:
     }
     inputs = shared.paths(*options.points, options.baselines, options.parcels)
     outputs = CadastreFiles(inputs, options.overwrite, model=options.save_model, parcels=options.output, **named)
-    control = control_of(options, options.source, options.target)
+    control = control_of(options, options.source, options.target, console.progress)
     request = Request(layer=options.layer, round_to=options.round)
     with open_dataset(options.parcels) as dataset:
         parcels, convert = choose_layer(dataset, options.layer), partial(convert_file, options.parcels)

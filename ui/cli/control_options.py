@@ -17,6 +17,7 @@ from ...core.jobs.cadastre.options import AuditOptions
 from ...core.jobs.fitting.control_files import load_control, with_roles
 from ...core.jobs.fitting.fit import FitOptions, parse_pivot
 from ...core.language import split_names, tr
+from ...core.progress import Progress
 from .options import add_rounding, add_sheet, number
 
 
@@ -62,7 +63,7 @@ def add_control(parser: ArgumentParser, count: str = "+") -> None:
     add_sheet(parser)
 
 
-def control_of(options: Namespace, source: str, target: str | None) -> ControlSet:
+def control_of(options: Namespace, source: str, target: str | None, progress: Progress) -> ControlSet:
     columns = ControlOptions(
         options.source_columns,
         options.target_columns,
@@ -70,8 +71,11 @@ def control_of(options: Namespace, source: str, target: str | None) -> ControlSe
         options.source_geoid,
         options.target_geoid,
         not options.no_heights,
+        notation=getattr(options, "notation", None),
     )
-    control = load_control(options.points, source, target, columns, sheet=options.sheet, encoding=options.encoding)
+    control = load_control(
+        options.points, source, target, columns, sheet=options.sheet, encoding=options.encoding, progress=progress
+    )
     return with_roles(control, options.check, options.off)
 
 

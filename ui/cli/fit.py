@@ -35,7 +35,9 @@ def run(options: Namespace, console: Console) -> None:
         uncertainty=options.uncertainty,
         adjusted=options.adjusted,
     ).check()
-    result = run_fit(control_of(options, options.source, options.target), fit_of(options), console.progress)
+    result = run_fit(
+        control_of(options, options.source, options.target, console.progress), fit_of(options), console.progress
+    )
     document = fit_document(result)
     outputs.write(document, fit_writers(result))
     console.result(

@@ -78,6 +78,7 @@ def control_of(run: Run, source: str | None, target: str | None) -> ControlSet:
         columns,
         sheet=run.text("SHEET"),
         encoding=run.text("ENCODING"),
+        progress=run.progress.part(0, 0),
     )
     return with_roles(control, run.names("CHECK"), run.names("OFF"))
 

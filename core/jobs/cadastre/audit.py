@@ -18,6 +18,7 @@ from ...language import listing, tr
 from ...progress import SILENT, Progress
 from ..converting.plan import make_plan
 from ..converting.request import Request
+from ..fitting.belts import in_one_belt
 from .audit_verdicts import parcels_verdict, points_verdicts, unchecked_verdict
 from .independence import independent_points
 from .options import AuditOptions
@@ -68,7 +69,7 @@ def run_audit(
     points = checked = None
     if control is not None:
         with concerning(control.name):
-            points, operation, findings = _points(control, request, options, warnings)
+            points, operation, findings = _points(in_one_belt(control), request, options, warnings)
         verdicts += [*findings, *points_verdicts(points, request, options.boundary_tolerance)]
     if parcels is not None:
         with concerning(parcels.name):

@@ -47,7 +47,7 @@ def run_adjustment(
 
 def network_warnings(network: Network) -> list[str]:
     assumed = [geoid_text(network)] if network.geoid and network.geoid.source == TYPICAL else []
-    return [finding.text for finding in (*_outlier_findings(network), *fit_findings(network))] + assumed
+    return [*network.warnings, *(each.text for each in (*_outlier_findings(network), *fit_findings(network))), *assumed]
 
 
 def fit_findings(network: Network) -> list[Verdict]:

@@ -11,6 +11,7 @@ from ...fitting.checks import incomplete_warnings, require_points, system_findin
 from ...fitting.control import OFF, USED, ControlSet
 from ...fitting.verdict import Verdict
 from ...progress import Progress
+from .belts import in_one_belt
 from .network import network_warnings
 
 
@@ -31,6 +32,7 @@ class FitPoints:
 
 
 def prepare(given: ControlSet, options: NetworkOptions | None, progress: Progress) -> FitPoints:
+    given = given if options else in_one_belt(given)
     findings = system_findings(require_points(given.only(given.complete & (given.column("role") != OFF))))
     network = adjust_network(given, options, progress) if options else None
     adjusted = network.apply_to(given) if network else given

@@ -126,7 +126,9 @@ def test_the_tolerance_comes_from_a_rule_or_in_metres(command, tmp_path):
         fitted(*surveyed(5, 0), options={"tolerance": 0})
 
 
-@pytest.mark.parametrize(("words", "named"), [(["helmert"], True), (["affine"], False), (["helmert", "--kriging"], False)])
+@pytest.mark.parametrize(
+    ("words", "named"), [(["helmert"], True), (["affine"], False), (["helmert", "--kriging"], False)]
+)
 def test_the_report_says_what_the_conversion_rule_names(command, tmp_path, words, named):
     command("fit", SAMPLES / "control.csv", *SYSTEMS, "--report", tmp_path / "r.html", "--method", *words)
     report = (tmp_path / "r.html").read_text(encoding="utf-8")

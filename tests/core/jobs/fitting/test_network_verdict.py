@@ -54,7 +54,7 @@ def test_a_network_is_good_only_where_every_distance_is_checked():
     assert adjusted(places, grid_baselines(places))[1].level == "good"
     assert adjusted(places[:3], grid_baselines(places[:3]))[1].level == "doubtful"
     hanging = grid_baselines(places[:4]) + grid_baselines(places, [(0, 4), (1, 4)])
-    assert "checks these: P0-P4, P1-P4" in adjusted(places, hanging)[1].text
+    assert "P0-P4, P1-P4. Measure more" in adjusted(places, hanging)[1].text
     assert "do not fix" in adjusted(places, grid_baselines(places, noise=0.2, sigma=0.3))[1].text
 
 
