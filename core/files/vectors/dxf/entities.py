@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
+
 from . import figures as role
 from .blocks import Blocks, Placement
-from .figures import Figure, Roles, with_strays
+from .figures import Figure, Role, Roles, unit, with_strays
 from .hatches import hatch_figure
 from .multileaders import multileader_figure
 from .records import APPLICATION, EMBEDDED_OBJECT, SUBCLASS, Record
@@ -18,6 +20,7 @@ _IN_OWN_PLANE = {"LWPOLYLINE", "CIRCLE", "ARC", "SOLID", "TRACE", "SHAPE", "INSE
 _POLYLINE_IN_WORLD, _VERTEX_KIND, _FACE = 8 | 16 | 64, 64 | 128, 128
 _DIMENSION_KIND, _ROTATED, _ORDINATE, _OF_LENGTHS = 15, 0, 6, (0, 1, 3, 4)
 _NEAR_ITS_CONTENTS = 100.0  # metres
+_WIDEST_SWEEP, _SHORTEST_CHORD = 270.0, 1.0  # degrees and metres; beyond them, the ends fix the centre poorly
 
 
 def _text_angle(figure: Figure, index: int) -> None:
@@ -30,6 +33,16 @@ def _helix_radius(figure: Figure, index: int) -> None:
     """Before the last subclass, a 40 is a knot of its spline."""
     if figure.record.index(SUBCLASS, index) == len(figure.record.codes):
         role.length(figure, index)
+
+
+def _outside_cells(first_role: Role) -> Role:
+    """A table's later groups of the same code are values in its cells."""
+
+    def assign(figure: Figure, index: int) -> None:
+        is_first = index == figure.record.index(figure.record.codes[index])
+        (first_role if is_first else role.stray)(figure, index)
+
+    return assign
 
 
 def _measurement(figure: Figure, index: int) -> None:
@@ -67,7 +80,8 @@ _KNOWN: dict[str, Roles] = {
     **dict.fromkeys(UNDERLAYS, _UNDERLAY),
     **dict.fromkeys(_TEXTS, _TEXT),
     **dict.fromkeys(("SOLID", "TRACE", "3DFACE"), _CORNERS),
-    **dict.fromkeys(("RAY", "XLINE", "TOLERANCE", "ACAD_TABLE"), _DIRECTED),
+    **dict.fromkeys(("RAY", "XLINE", "TOLERANCE"), _DIRECTED),
+    "ACAD_TABLE": {10: _outside_cells(role.position), 11: _outside_cells(role.direction), 210: role.direction},
     **dict.fromkeys(("IMAGE", "WIPEOUT"), _PICTURE),
 }
 _ROLES = {kind: with_strays(roles) for kind, roles in _KNOWN.items()}
@@ -114,6 +128,8 @@ def figures_of(record: Record, blocks: Blocks, site: Site) -> list[Figure] | Non
     figure = Figure(record, plane.is_mirrored and _is_flat(plane)).assign(_ROLES[kind], 1, end)
     if figure.positions and (kind == "INSERT" or kind in UNDERLAYS):
         _anchor_on_contents(figure, blocks, site)
+    elif figure.positions and kind == "ARC":
+        _anchor_on_ends(figure)
     return [figure, _embedded_figure(record, end)] if EMBEDDED_OBJECT in record.codes else [figure]
 
 
@@ -170,6 +186,17 @@ def _dimension_figures(record: Record, end: int) -> list[Figure]:
     if in_world.positions:
         in_plane.anchor = in_plane.from_world(record.point(in_world.positions[-1]))
     return [in_world, in_plane]
+
+
+def _anchor_on_ends(figure: Figure) -> None:
+    """An arc must go on meeting its neighbours, and a model may move its distant centre by centimetres more."""
+    record = figure.record
+    start, end = (record.point_of(10) + record.value(40) * unit(record.value(code)) for code in (50, 51))
+    sweep = (record.value(51) - record.value(50)) % 360
+    if sweep <= _WIDEST_SWEEP and math.hypot((end - start).real, (end - start).imag) >= _SHORTEST_CHORD:
+        figure.chord = [start, end]
+        while figure.positions:
+            role.carried_point(figure, figure.positions.pop())
 
 
 def _anchor_on_contents(figure: Figure, blocks: Blocks, site: Site) -> None:

@@ -39,11 +39,12 @@ class Similarity(NamedTuple):
 class Figure:
     """Each position is converted by itself. The followers take the conversion's similarity at the anchor."""
 
-    __slots__ = ("anchor", "followers", "mirrored", "offset", "outline", "positions", "record", "strays")
+    __slots__ = ("anchor", "chord", "followers", "mirrored", "offset", "outline", "positions", "record", "strays")
 
     def __init__(self, record: Record, mirrored: bool = False, anchor: complex | None = None) -> None:
         self.record, self.mirrored = record, mirrored
         self.anchor = anchor  # the first position, unless it is set
+        self.chord: list[complex] = []  # two points whose move gives the similarity, in place of the anchor
         self.offset = 0j  # of the origin that its coordinates count from
         self.positions: list[int] = []
         self.followers: list[Callable[[Similarity], None]] = []
@@ -57,7 +58,8 @@ class Figure:
         return (mirror(point) if self.mirrored else point) - self.offset
 
     def world_positions(self) -> list[complex]:
-        points = list(map(self.record.point, self.positions))
+        """Or the ends of its chord."""
+        points = self.chord or self.record.points(self.positions)
         return list(map(self.to_world, points)) if self.mirrored or self.offset else points
 
     def world_outline(self) -> list[complex]:
@@ -66,8 +68,11 @@ class Figure:
     def assign(self, roles: Roles, start: int, end: int) -> Figure:
         codes = self.record.codes
         for index in range(start, end):
-            if codes[index] in roles:
-                roles[codes[index]](self, index)
+            if (code := codes[index]) in roles:
+                if roles[code] is position and index + 1 < end and codes[index + 1] == code + 10:
+                    self.positions.append(index)  # as nearly all groups with a role are, so without a call
+                else:
+                    roles[code](self, index)
         return self
 
     def change_number(self, index: int, rule: Callable[[float, Similarity], float]) -> None:

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import cmath
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 
 from ....errors import KoreanDatumError
 from ....geodesy.conversions import Move
+from ....geodesy.ellipsoids import Pair
 from ....language import tr
 from ..layer import Rewrite, VertexError, Vertices
 from .account import Account
@@ -22,47 +24,59 @@ class Mover:
         self.extent: Extent | None = None  # of all that is drawn, after the move
 
     def move(self, figures: Sequence[Figure]) -> None:
-        following = [each for each in figures if each.followers and (each.positions or each.anchor is not None)]
-        anchors = [each.to_world(_anchor_of(each)) for each in following]  # before the positions change
-        self._move_positions(figures)
+        anchored = [each for each in figures if each.followers and (each.positions or each.anchor is not None)]
+        anchors = [each.to_world(_anchor_of(each)) for each in anchored]  # before the positions change
+        following = self._move_positions(figures) + list(
+            zip(anchored, _similarities(self._rewrite.plain_move, anchors))
+        )
         outlines: list[complex] = []
         carried: list[complex] = []
-        for figure, near in zip(following, _similarities(self._rewrite.plain_move, anchors)):
+        for figure, near in following:
             if not (near.factor and cmath.isfinite(near.factor) and cmath.isfinite(near.after)):
                 self._account.unmoved[figure.record.kind] += 1
                 continue
-            corners = figure.world_outline()
-            outlines += corners
-            carried += map(near.carry, corners)
+            if figure.outline:
+                outlines += figure.world_outline()
+                carried += map(near.carry, figure.world_outline())
             in_plane = _in_plane_of(figure, near)
             for follow in figure.followers:
                 follow(in_plane)
         self._measure_strain(outlines, carried)
 
-    def _move_positions(self, figures: Sequence[Figure]) -> None:
-        """A block without a position of its own is checked at its anchor."""
+    def _move_positions(self, figures: Sequence[Figure]) -> list[tuple[Figure, Similarity]]:
+        """Returns the similarity of each chord. A block without a position of its own is checked at its anchor."""
         runs = [
             [each.to_world(_anchor_of(each))] if each.outline and not each.positions else each.world_positions()
             for each in figures
         ]
-        points = np.array([point for run in runs for point in run], dtype=complex)
-        if not len(points):
-            return
-        counts = list(map(len, runs))
+        if not any(runs):
+            return []
+        east, north = self._convert(figures, runs)
+        self.extent = widened(self.extent, [complex(east.min(), north.min()), complex(east.max(), north.max())])
+        moved, eastings, northings = east + 1j * north, _as_text(east), _as_text(north)
+        chords, end = [], 0
+        for figure, run in zip(figures, runs):
+            start, end = end, end + len(run)
+            if figure.chord:
+                first, second = moved[start:end].tolist()
+                chords.append((figure, Similarity(run[0], first, (second - first) / (run[1] - run[0]))))
+            elif figure.mirrored or figure.offset:
+                for index, point in zip(figure.positions, moved[start:end].tolist()):
+                    figure.record.set_point(index, figure.from_world(point))
+            else:
+                figure.record.set_raw_points(figure.positions, eastings[start:end], northings[start:end])
+        return chords
+
+    def _convert(self, figures: Sequence[Figure], runs: list[list[complex]]) -> Pair:
+        points, counts = np.array(list(chain.from_iterable(runs)), dtype=complex), list(map(len, runs))
         owners = np.repeat([each.record.feature for each in figures], counts)
         starts = np.flatnonzero(np.diff(owners, prepend=-1))
-        vertices = Vertices(points.real.copy(), points.imag.copy(), starts, owners[starts])
         try:
-            east, north, _ = self._rewrite.convert(vertices)
+            return self._rewrite.convert(Vertices(points.real.copy(), points.imag.copy(), starts, owners[starts]))[:2]
         except VertexError as error:
             culprit = figures[int(np.searchsorted(np.cumsum(counts), error.index, side="right"))]
             place = tr("at line {number}", number=culprit.record.line_number + 1)
             raise KoreanDatumError(tr("Feature {number}: {cause}", number=place, cause=error)) from None
-        self.extent = widened(self.extent, [complex(east.min(), north.min()), complex(east.max(), north.max())])
-        eastings, northings, start = east.tolist(), north.tolist(), 0
-        for figure, run in zip(figures, runs):
-            _write_positions(figure, eastings[start : start + len(run)], northings[start : start + len(run)])
-            start += len(run)
 
     def _measure_strain(self, outlines: list[complex], carried: list[complex]) -> None:
         """How far a block's corners are from where converting each by itself would put them."""
@@ -76,14 +90,9 @@ def _anchor_of(figure: Figure) -> complex:
     return figure.record.point(figure.positions[0]) if figure.anchor is None else figure.anchor
 
 
-def _write_positions(figure: Figure, eastings: list[float], northings: list[float]) -> None:
-    if figure.mirrored or figure.offset:
-        for index, east, north in zip(figure.positions, eastings, northings):
-            figure.record.set_point(index, figure.from_world(complex(east, north)))
-        return
-    lines = figure.record.lines
-    for index, east, north in zip(figure.positions, eastings, northings):
-        lines[2 * index + 1], lines[2 * index + 3] = b"%r" % east, b"%r" % north
+def _as_text(values: np.ndarray) -> list[bytes]:
+    """The shortest digits that give the same bits. A list prints them faster than a loop does."""
+    return repr(values.tolist()).encode()[1:-1].split(b", ")
 
 
 def _converted(move: Move, points: np.ndarray) -> np.ndarray:

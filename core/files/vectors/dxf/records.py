@@ -44,10 +44,8 @@ class Record:
 
     def index(self, code: int, start: int = 0) -> int:
         """Of the first such group, or the number of groups."""
-        try:
-            return self.codes.index(code, start) if code in self.codes else len(self.codes)
-        except ValueError:
-            return len(self.codes)
+        codes = self.codes
+        return codes.index(code, start) if code in (codes[start:] if start else codes) else len(codes)
 
     def find(self, *codes: int) -> list[int]:
         return [index for index, code in enumerate(self.codes) if code in codes]
@@ -89,6 +87,13 @@ class Record:
     def point(self, index: int) -> complex:
         return complex(self.number(index), self.number(index + 1))
 
+    def points(self, indices: list[int]) -> list[complex]:
+        lines = self.lines
+        try:
+            return [complex(float(lines[2 * index + 1]), float(lines[2 * index + 3])) for index in indices]
+        except ValueError:
+            return list(map(self.point, indices))  # slower, but it names the line
+
     def point_of(self, code: int) -> complex:
         return complex(self.value(code), self.value(code + 10))
 
@@ -98,6 +103,11 @@ class Record:
     def set_point(self, index: int, point: complex, width: int = 0) -> None:
         self.set(index, point.real, width)
         self.set(index + 1, point.imag, width)
+
+    def set_raw_points(self, indices: list[int], eastings: list[bytes], northings: list[bytes]) -> None:
+        lines = self.lines
+        for index, east, north in zip(indices, eastings, northings):
+            lines[2 * index + 1], lines[2 * index + 3] = east, north
 
     def join_point(self, index: int) -> None:
         """Bring a point's second coordinate next to its first, as some programs write 10, 11, 20, 21."""

@@ -114,13 +114,14 @@ def test_a_multi_polygon_counts_from_its_offset(command, tmp_path):
 
 def test_a_table_moves_and_turns_and_loses_its_picture_of_the_old_place(command, tmp_path):
     table = """0 ACAD_TABLE 100 AcDbEntity 8 0 160 2 310 AB 310 CD 100 AcDbBlockReference 2 *T1 10 198000 20 451000 30 0
-    100 AcDbTable 11 1 21 0 31 0 92 3 310 EF"""
+    100 AcDbTable 11 1 21 0 31 0 92 3 310 EF 11 5 21 6"""
     cells = "0 BLOCK 2 *T1 0 LINE 10 0 20 0 11 30 21 0 0 ENDBLK"
     output, warnings = convert(command, typed(tmp_path / "a.dxf", table, cells))
     groups = groups_of(output, "ACAD_TABLE")
     assert gap([point_of(groups, 10)], moved([SITE])) < 1e-4
     assert gap(point_of(groups, 11), EASTWARD / SCALE) < 1e-6
     assert (groups[310], 160 in groups, groups_of(output, "LINE")[11]) == (["EF"], False, ["30"])
+    assert point_of(groups, 11, 1) == (5, 6)  # a cell's value
     assert "removed: ACAD_TABLE (1)" in warnings
 
 
@@ -167,6 +168,13 @@ def test_a_symbol_is_rounded_at_its_insertion_point(command, tmp_path):
 )
 def test_what_is_not_moved_is_named(command, tmp_path, entity, named):
     assert named in convert(command, typed(tmp_path / "a.dxf", f"{LINE} {entity}"))[1]
+
+
+def test_the_ends_of_a_wide_arc_are_converted_like_the_lines_that_meet_them(command, tmp_path):
+    drawing = new_drawing()
+    drawing.modelspace().add_arc(at(-5000, 0), 5000, -1, 2)
+    old, new = (each.modelspace()[1] for each in converted(command, tmp_path, drawing)[:2])
+    assert gap(flat([new.start_point, new.end_point]), moved([old.start_point, old.end_point])) < 1e-5
 
 
 def test_a_tilted_ellipse_turns_with_its_plane(command, tmp_path):

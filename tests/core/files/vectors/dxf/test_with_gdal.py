@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 from pyproj import Transformer
 
+from drawing_entities_support import everything
+from drawing_support import at, moved, new_drawing
 from support import assert_only_moved, gap, read_layer, vertices, write_layer
 
 pytestmark = pytest.mark.gdal
@@ -70,3 +72,37 @@ def test_a_real_drawing(command, samples, tmp_path):
     source = samples / "layers" / "topo_dxf" / "7111_7114.dxf"
     command("convert", source, "-o", tmp_path / "b.dxf", "--from", 5174, "--to", 5186)
     assert_only_moved(read_layer(source), read_layer(tmp_path / "b.dxf"))
+
+
+def test_paper_space_is_not_ground_in_another_format(command, tmp_path):
+    drawing = new_drawing()
+    drawing.blocks.new("FRAME").add_line((0, 0), (840, 594))
+    for sheet in (drawing.layout(), drawing.layouts.new("Second")):
+        sheet.add_blockref("FRAME", (0, 0)).add_attrib("TITLE", "sheet", (5, 5))
+        sheet.add_polyline2d([(400, 400), (840, 400)])
+    drawing.saveas(tmp_path / "a.dxf")
+    result = command("convert", tmp_path / "a.dxf", "-o", tmp_path / "b.gpkg", "--from", 5174, "--to", 5187)
+    ((line, _),) = read_layer(tmp_path / "b.gpkg")
+    assert gap(vertices(line)[:, :2], moved([at(-100, -100), at(200, 200)])) < 1e-4
+    assert "4 entities in paper space" in result.stderr
+
+
+def test_another_format_gets_each_entity_at_its_place_or_its_name_in_a_warning(command, tmp_path):
+    drawing = everything("R2018")
+    space = drawing.modelspace()
+    space.add_mtext_static_columns(["a", "b"], 10, 1, 20, {"insert": at(0, 0)})
+    drawing.blocks.get("MARK").add_ray((0, 0), (1, 0))
+    drawing.add_xref_def("base.dxf", "base")
+    space.add_blockref("base", (0, 0))
+    for entity in space:
+        entity.dxf.layer = entity.dxftype()
+    drawing.saveas(tmp_path / "a.dxf")
+    warnings = command("convert", tmp_path / "a.dxf", "-o", tmp_path / "b.gpkg", "--from", 5174, "--to", 5187).stderr
+    features = read_layer(tmp_path / "b.gpkg")
+    layers = {attributes["Layer"] for _, attributes in features}
+    assert [
+        each.dxftype() for each in space if (each.dxftype() in layers) == (f" {each.dxftype()} (" in warnings)
+    ] == []
+    assert np.abs(np.vstack([vertices(each)[:, :2] for each, _ in features]) - moved([at(0, 0)])).max() < 250
+    assert "RAY (2)" in warnings
+    assert "(XREF) are left out: base.dxf" in warnings
