@@ -1,11 +1,17 @@
+import io
+import random
 import tracemalloc
+from itertools import chain
 
 import ezdxf
 import numpy as np
 import pytest
+from hypothesis import settings
 
+from drawing_entities_support import everything
 from drawing_support import SITE, at, convert, flat, groups_of, moved, new_drawing, point_of, typed
-from korean_datum.core.errors import CancelledError
+from korean_datum.core import conversion
+from korean_datum.core.errors import CancelledError, KoreanDatumError
 from korean_datum.core.files.vectors.dxf import Dxf, reading
 from korean_datum.core.files.vectors.layer import Rewrite
 from korean_datum.core.geodesy.catalogue import find
@@ -14,6 +20,7 @@ from support import gap
 
 POINT = "0 POINT 8 0 10 198000 20 451000 "
 POLYLINE = "0 POLYLINE 66 1 " + "0 VERTEX 10 198000 20 451000 " * 3 + "0 SEQEND "  # 12 groups
+TO_NEW_BELT = conversion(5174, 5187)
 UNCHANGED = Rewrite.unchanged(find("EPSG:5174"))
 
 
@@ -119,3 +126,40 @@ def test_cancel_is_heard_in_both_passes(tmp_path, monkeypatch):
     with pytest.raises(CancelledError):
         Dxf(source).rewrite(tmp_path / "b.dxf", {"a": UNCHANGED}, Progress(reached.append, lambda: len(reached) > 3))
     assert 0 < reached[-1] < 0.3
+
+
+def records_of_everything():
+    """One record of each kind, as its groups."""
+    drawing, stream = everything("R2018"), io.StringIO()
+    drawing.layout().add_viewport((100, 100), (150, 150), SITE, 150)
+    drawing.views.new("oblique", {"center": SITE})
+    drawing.ucs.new("road", {"origin": SITE})
+    drawing.write(stream)
+    lines, records = stream.getvalue().splitlines(), []
+    for group in zip(lines[::2], lines[1::2]):
+        records += [[]] * (int(group[0]) == 0)
+        records[-1].append(group)
+    return list({record[0][1]: record for record in records}.values())
+
+
+@pytest.mark.slow
+def test_any_damaged_record_converts_or_is_refused(tmp_path):
+    records, choice, outcomes = records_of_everything(), random.Random(1), set()
+    rewrite = Rewrite(TO_NEW_BELT.move, TO_NEW_BELT.target, TO_NEW_BELT.move)
+    for _ in range(settings().max_examples * 4):
+        groups = list(choice.choice(records))
+        for _ in range(choice.randint(1, 3)):
+            place, value = choice.randrange(len(groups)), choice.choice(["nan", "inf", "1.7e308", "-1", "", "x", "0"])
+            groups[place + 1 : choice.choice([place + 2, place + 2, None])] = choice.choice(
+                [[], [(code, value) for code, _ in groups[place + 1 : place + 2]]]
+            )
+        section = "TABLES" if groups[0][1] in ("VIEW", "VPORT", "UCS", "LAYOUT") else "ENTITIES"
+        lines = f"0 SECTION 2 ENTITIES {POINT} 0 ENDSEC 0 SECTION 2 {section}".split()
+        (tmp_path / "a.dxf").write_text("\n".join([*lines, *chain(*groups), "0", "ENDSEC", "0", "EOF"]), "utf-8")
+        try:
+            with np.errstate(all="ignore"):
+                Dxf(tmp_path / "a.dxf").rewrite(tmp_path / "b.dxf", {"a": rewrite}, SILENT)
+            outcomes.add("converted")
+        except KoreanDatumError:
+            outcomes.add("refused")
+    assert outcomes == {"converted", "refused"}
