@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import tempfile
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import repeat
 from pathlib import Path
@@ -18,16 +17,10 @@ from ....progress import SILENT, Progress
 from ...encodings import detect
 from ..layer import Dataset, GdalInput, Layer, Rewrite, read_prj, write_prj
 from .account import counted
-from .reading import as_bytes, open_records
-from .records import APPLICATION, EMBEDDED_OBJECT, Record
+from .gdal_copy import write_copy
+from .reading import open_records
 from .rewriting import rewrite_drawing
 from .survey import Survey, as_columns
-
-# What every supported GDAL draws. It passes over other entities without a word.
-_READ_BY_GDAL = frozenset(
-    """POINT LINE POLYLINE LWPOLYLINE MLINE CIRCLE ARC ELLIPSE SPLINE 3DFACE SOLID TRACE HATCH TEXT MTEXT ATTDEF INSERT
-    DIMENSION LEADER MLEADER MULTILEADER""".split()  # noqa: SIM905
-)
 
 
 class Dxf(Dataset, Layer):
@@ -76,8 +69,10 @@ class Dxf(Dataset, Layer):
         settings = [("DXF_MERGE_BLOCK_GEOMETRIES", "FALSE")]
         if survey.texts and (encoding := detect(survey.texts)):
             settings.append(("DXF_ENCODING", encoding.upper()))
-        misleads_gdal = survey.paper_count or survey.has_embedded_objects or self._unread_kinds()
-        path = self._model_space_copy() if misleads_gdal else self.path
+        path = self.path
+        if survey.paper_count or survey.has_embedded_objects or survey.unread_by_gdal():
+            self._scratch = self._scratch or tempfile.TemporaryDirectory(prefix="korean-datum-")
+            write_copy(self.path, path := Path(self._scratch.name, self.path.name), self._cancel)
         return [GdalInput(path, settings=tuple(settings), name=self.name)]
 
     def decoding_notes(self) -> list[str]:
@@ -85,7 +80,7 @@ class Dxf(Dataset, Layer):
         notes = []
         if count := self._survey.paper_count:
             notes.append(tr("{count:,} entities in paper space are not on the ground and are left out.", count=count))
-        if kinds := self._unread_kinds():
+        if kinds := self._survey.unread_by_gdal():
             notes.append(
                 tr("These entities cannot be read and are left out: {kinds}. Explode them first.", kinds=counted(kinds))
             )
@@ -99,23 +94,3 @@ class Dxf(Dataset, Layer):
         if self._scratch:
             self._scratch.cleanup()
             self._scratch = None
-
-    def _unread_kinds(self) -> Counter[str]:
-        kinds = self._survey.drawn_kinds()
-        return Counter({kind: count for kind, count in kinds.items() if kind not in _READ_BY_GDAL})
-
-    def _model_space_copy(self) -> Path:
-        """GDAL would put the sheet's frame on the ground, and take an embedded object's groups for its entity's."""
-        self._scratch = self._scratch or tempfile.TemporaryDirectory(prefix="korean-datum-")
-        copy = Path(self._scratch.name, self.path.name)
-        with open_records(self.path, self._cancel) as batches, copy.open("wb") as stream:
-            for batch in batches:
-                for record in batch:
-                    if record.is_entity and EMBEDDED_OBJECT in record.codes:
-                        record.remove(record.index(EMBEDDED_OBJECT), record.index(APPLICATION))
-                stream.write(as_bytes(filter(_is_for_gdal, batch), b"\n"))
-        return copy
-
-
-def _is_for_gdal(record: Record) -> bool:
-    return not record.is_entity or (not record.on_paper and (record.head or record).kind in _READ_BY_GDAL)

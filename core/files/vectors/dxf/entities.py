@@ -17,7 +17,7 @@ UNDERLAYS = ("PDFUNDERLAY", "PDFREFERENCE", "DWFUNDERLAY", "DWFREFERENCE", "DGNU
 _TEXTS, _HATCHES, _MULTILEADERS = ("TEXT", "ATTRIB", "ATTDEF"), ("HATCH", "MPOLYGON"), ("MULTILEADER", "MLEADER")
 # These lie in a plane of their own, which a normal of (0, 0, -1) mirrors.
 _IN_OWN_PLANE = {"LWPOLYLINE", "CIRCLE", "ARC", "SOLID", "TRACE", "SHAPE", "INSERT", *_TEXTS, *_HATCHES, *UNDERLAYS}
-_POLYLINE_IN_WORLD, _VERTEX_KIND, _FACE = 8 | 16 | 64, 64 | 128, 128
+_POLYLINE_IN_WORLD, _POLYFACE, _VERTEX_KIND, _FACE = 8 | 16 | 64, 64, 64 | 128, 128
 _DIMENSION_KIND, _ROTATED, _ORDINATE, _OF_LENGTHS = 15, 0, 6, (0, 1, 3, 4)
 _NEAR_ITS_CONTENTS = 100.0  # metres
 _WIDEST_SWEEP, _SHORTEST_CHORD = 270.0, 1.0  # degrees and metres; beyond them, the ends fix the centre poorly
@@ -113,8 +113,8 @@ def figures_of(record: Record, blocks: Blocks, site: Site) -> list[Figure] | Non
     kind, head = record.kind, record.head
     if kind not in MOVABLE or _is_in_tilted_plane(record) or (head and _is_in_tilted_plane(head)):
         return None
-    if kind == "VERTEX" and record.flags(70) & _VERTEX_KIND == _FACE:
-        return []  # indices, not a position
+    if kind == "VERTEX":
+        return [_vertex_figure(record, head or record)]
     _add_defaults(record)
     end = _end_of_entity(record)
     if kind in _MULTILEADERS:
@@ -124,8 +124,7 @@ def figures_of(record: Record, blocks: Blocks, site: Site) -> list[Figure] | Non
         return _dimension_figures(record, end)
     if kind in _HATCHES:
         return [hatch_figure(record, end)]
-    plane = head if head and kind == "VERTEX" else record
-    figure = Figure(record, plane.is_mirrored and _is_flat(plane)).assign(_ROLES[kind], 1, end)
+    figure = Figure(record, record.is_mirrored and _is_flat(record)).assign(_ROLES[kind], 1, end)
     if figure.positions and (kind == "INSERT" or kind in UNDERLAYS):
         _anchor_on_contents(figure, blocks, site)
     elif figure.positions and kind == "ARC":
@@ -173,6 +172,19 @@ def _add_missing(record: Record, defaults: dict[int, bytes], start: int, end: in
     place = max((index for code in after if (index := record.index(code, start)) < end), default=end - 1) + 1
     for code in [code for code in defaults if record.index(code, start) >= end][::-1]:
         record.insert(place, code, defaults[code])
+
+
+def _vertex_figure(vertices: Record, polyline: Record) -> Figure:
+    """A face of a mesh is written as a vertex, but holds indices and no position."""
+    figure, size = Figure(vertices, polyline.is_mirrored and _is_flat(polyline)), len(vertices.codes)
+    if not polyline.flags(70) & _POLYFACE:
+        return figure.assign(_ROLES["VERTEX"], 1, size)
+    starts = vertices.find(0)
+    for start, end in zip(starts, [*starts[1:], size]):
+        flags = (vertices.integer(index) for index in range(start, end) if vertices.codes[index] == 70)
+        if next(flags, 0) & _VERTEX_KIND != _FACE:
+            figure.assign(_ROLES["VERTEX"], start, end)
+    return figure
 
 
 def _embedded_figure(record: Record, start: int) -> Figure:

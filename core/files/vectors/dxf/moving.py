@@ -12,18 +12,22 @@ from ....errors import KoreanDatumError
 from ....geodesy.conversions import Move
 from ....geodesy.ellipsoids import Pair
 from ....language import tr
+from ....progress import Progress
 from ..layer import Rewrite, VertexError, Vertices
 from .account import Account
 from .figures import Figure, Similarity
 from .site import Extent, widened
 
+_NUMBERS_AT_ONCE = 100_000
+
 
 class Mover:
-    def __init__(self, rewrite: Rewrite, account: Account) -> None:
-        self._rewrite, self._account = rewrite, account
+    def __init__(self, rewrite: Rewrite, account: Account, progress: Progress) -> None:
+        self._rewrite, self._account, self._progress = rewrite, account, progress
         self.extent: Extent | None = None  # of all that is drawn, after the move
 
     def move(self, figures: Sequence[Figure]) -> None:
+        self._progress.check()
         anchored = [each for each in figures if each.followers and (each.positions or each.anchor is not None)]
         anchors = [each.to_world(_anchor_of(each)) for each in anchored]  # before the positions change
         following = self._move_positions(figures) + list(
@@ -53,7 +57,7 @@ class Mover:
             return []
         east, north = self._convert(figures, runs)
         self.extent = widened(self.extent, [complex(east.min(), north.min()), complex(east.max(), north.max())])
-        moved, eastings, northings = east + 1j * north, _as_text(east), _as_text(north)
+        moved, eastings, northings = east + 1j * north, self._as_text(east), self._as_text(north)
         chords, end = [], 0
         for figure, run in zip(figures, runs):
             start, end = end, end + len(run)
@@ -68,6 +72,7 @@ class Mover:
         return chords
 
     def _convert(self, figures: Sequence[Figure], runs: list[list[complex]]) -> Pair:
+        self._progress.check()
         points, counts = np.array(list(chain.from_iterable(runs)), dtype=complex), list(map(len, runs))
         owners = np.repeat([each.record.feature for each in figures], counts)
         starts = np.flatnonzero(np.diff(owners, prepend=-1))
@@ -77,6 +82,14 @@ class Mover:
             culprit = figures[int(np.searchsorted(np.cumsum(counts), error.index, side="right"))]
             place = tr("at line {number}", number=culprit.record.line_number + 1)
             raise KoreanDatumError(tr("Feature {number}: {cause}", number=place, cause=error)) from None
+
+    def _as_text(self, values: np.ndarray) -> list[bytes]:
+        """The shortest digits that give the same bits. It is the slowest step, so Cancel is heard within it."""
+        texts: list[bytes] = []
+        for start in range(0, len(values), _NUMBERS_AT_ONCE):
+            self._progress.check()
+            texts += repr(values[start : start + _NUMBERS_AT_ONCE].tolist()).encode()[1:-1].split(b", ")
+        return texts
 
     def _measure_strain(self, outlines: list[complex], carried: list[complex]) -> None:
         """How far a block's corners are from where converting each by itself would put them."""
@@ -88,11 +101,6 @@ class Mover:
 
 def _anchor_of(figure: Figure) -> complex:
     return figure.record.point(figure.positions[0]) if figure.anchor is None else figure.anchor
-
-
-def _as_text(values: np.ndarray) -> list[bytes]:
-    """The shortest digits that give the same bits. A list prints them faster than a loop does."""
-    return repr(values.tolist()).encode()[1:-1].split(b", ")
 
 
 def _converted(move: Move, points: np.ndarray) -> np.ndarray:

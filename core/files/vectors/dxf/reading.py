@@ -14,7 +14,7 @@ from ....language import tr
 from ....progress import Progress
 from .records import SUBCLASS, Record, not_a_group
 
-MOST_GROUPS = 5_000_000  # in one entity with its parts, which is held whole
+MOST_GROUPS = 2_000_000  # in one entity with its parts, which is held whole
 BYTES_AT_ONCE = 2**17
 _LONGEST_LINE = 2**24  # far beyond the format's 2,049 characters; stops a file that is not text
 _PARTS = ("VERTEX", "ATTRIB", "SEQEND")
@@ -62,6 +62,8 @@ def _batches(pieces: Iterator[list[bytes]]) -> Iterator[list[Record]]:
         codes += _leading_codes(lines[2 * searched : len(lines) - 1 : 2])
         batch, start = [], 0
         for end in [index for index in range(max(searched, 1), len(codes)) if not codes[index]]:
+            if lines[2 * end + 1] == b"VERTEX" == lines[2 * start + 1]:
+                continue  # a polyline's vertices share a record, which saves most of their time and memory
             batch.append(_record(lines[2 * start : 2 * end], codes[start:end], line_number + 2 * start))
             start = end
             if lines[2 * end + 1].strip(b" \t\x1a\0").upper() == b"EOF":

@@ -12,7 +12,7 @@ from .figures import Figure, mirror
 from .moving import Mover
 from .objects import EXTENT_VARIABLES, extended_figures, header_points, object_figures
 from .reading import as_bytes, newline_of, open_records
-from .records import SUBCLASS, Record
+from .records import APPLICATION, SUBCLASS, Record
 from .site import Extent
 from .survey import DimensionBlock, Survey
 from .views import view_figures
@@ -25,7 +25,7 @@ _PICTURE_DATA, _PICTURE_SIZES = 310, (92, 160)
 def rewrite_drawing(source: Path, survey: Survey, output: Path, rewrite: Rewrite, progress: Progress) -> list[str]:
     """Returns warnings."""
     account, newline = Account(external=survey.external_files()), newline_of(source)
-    mover, header = Mover(rewrite, account), None
+    mover, header = Mover(rewrite, account, progress), None
     with open_records(source, progress) as batches, output.open("wb") as stream:
         for batch in batches:
             mover.move([figure for record in batch for figure in _figures(record, survey, account)])
@@ -70,7 +70,7 @@ def _ground_figures(record: Record, survey: Survey, account: Account) -> list[Fi
         for index in figure.strays:
             if survey.site.holds(figure.to_world(record.point(index))):
                 account.old_points[f"{record.kind} {record.codes[index]}"] += 1
-    if record.codes[-1] < 1000:
+    if APPLICATION not in record.codes:
         return figures
     return figures + extended_figures(record, _place_of(figures, survey), survey.site, account)
 

@@ -14,6 +14,7 @@ from ....progress import Progress
 from ..layer import SAMPLED_FEATURES, SAMPLED_POINTS
 from .blocks import Blocks, Placement
 from .entities import DIMENSIONS, MOVABLE, figures_of
+from .gdal_copy import is_read_by_gdal
 from .reading import open_records
 from .records import EMBEDDED_OBJECT, Record
 from .site import Site
@@ -40,7 +41,7 @@ class Survey:
         self.paper_count = 0
         self.has_embedded_objects = False
         self.texts: list[bytes] = []  # some that are not ASCII
-        self._kinds: Counter[tuple[str, str]] = Counter()  # by block and kind
+        self._unread: Counter[tuple[str, str]] = Counter()  # by block and kind
         self._inserted: set[str] = set()
         self._samples: list[list[complex]] = []
         self._movable_count, self._step, self._is_sampling = 0, 1, False
@@ -54,11 +55,11 @@ class Survey:
         self.sample: np.ndarray = spread(points, SAMPLED_POINTS)
         self.site = Site.of(points)
 
-    def drawn_kinds(self) -> Counter[str]:
-        """The entities in model space, and in the blocks that it shows."""
+    def unread_by_gdal(self) -> Counter[str]:
+        """Of the entities in model space, and in the blocks that it shows."""
         shown = self.blocks.reachable(self._inserted) | {""}
         kinds: Counter[str] = Counter()
-        for (block, kind), count in self._kinds.items():
+        for (block, kind), count in self._unread.items():
             if block in shown:
                 kinds[kind] += count
         return kinds
@@ -85,8 +86,8 @@ class Survey:
             self.paper_count += record.head is None and record.kind != "VIEWPORT"
             return
         self.has_embedded_objects |= EMBEDDED_OBJECT in record.codes
-        if record.head is None:
-            self._kinds[record.block, record.kind] += 1
+        if record.head is None and not is_read_by_gdal(record):
+            self._unread[record.block, record.kind] += 1
         if not record.block:
             self._add_to_model_space(record)
         elif record.kind == "INSERT":

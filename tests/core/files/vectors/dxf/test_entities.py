@@ -136,6 +136,16 @@ def test_extended_data(command, tmp_path):
     assert (distance, others, "Warning" in warnings) == (pytest.approx(10 * SCALE), [10.0, (1, 2, 3)], False)
 
 
+def test_extended_data_among_a_polylines_vertices(command, tmp_path):
+    drawing = new_drawing()
+    line = drawing.modelspace().add_polyline3d([at(0, 0), at(9, 0), at(9, 9)])
+    for each in (line, line.vertices[1]):
+        each.set_xdata("ACAD", [(1011, Vec3(at(5, 5)))])
+    line = converted(command, tmp_path, drawing)[1].modelspace()[1]
+    points = [*line.points(), *(each.get_xdata("ACAD")[0].value for each in (line, line.vertices[1]))]
+    assert gap(flat(points), moved([at(0, 0), at(9, 0), at(9, 9), at(5, 5), at(5, 5)])) < 1e-4
+
+
 def test_an_external_reference_at_the_origin_lines_up_on_the_site_and_is_named(command, tmp_path):
     drawing = new_drawing()
     drawing.add_xref_def("base.dxf", "base")

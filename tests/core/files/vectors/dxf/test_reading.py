@@ -12,7 +12,8 @@ from drawing_entities_support import everything
 from drawing_support import SITE, at, convert, flat, groups_of, moved, new_drawing, point_of, typed
 from korean_datum.core import conversion
 from korean_datum.core.errors import CancelledError, KoreanDatumError
-from korean_datum.core.files.vectors.dxf import Dxf, reading
+from korean_datum.core.files.vectors.dxf import reading
+from korean_datum.core.files.vectors.dxf.dataset import Dxf
 from korean_datum.core.files.vectors.layer import Rewrite
 from korean_datum.core.geodesy.catalogue import find
 from korean_datum.core.progress import SILENT, Progress

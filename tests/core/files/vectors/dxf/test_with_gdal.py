@@ -1,10 +1,13 @@
+import json
+
+import ezdxf
 import numpy as np
 import pytest
 from pyproj import Transformer
 
 from drawing_entities_support import everything
 from drawing_support import at, moved, new_drawing
-from support import assert_only_moved, gap, read_layer, vertices, write_layer
+from support import SQUARE, assert_only_moved, by_proj, gap, read_layer, vertices, write_layer, write_shapefile
 
 pytestmark = pytest.mark.gdal
 BLOCKS = """0 BLOCK 2 MARK 10 0 20 0 0 LINE 8 0 10 -1 20 0 11 1 21 2 0 ENDBLK
@@ -100,9 +103,27 @@ def test_another_format_gets_each_entity_at_its_place_or_its_name_in_a_warning(c
     warnings = command("convert", tmp_path / "a.dxf", "-o", tmp_path / "b.gpkg", "--from", 5174, "--to", 5187).stderr
     features = read_layer(tmp_path / "b.gpkg")
     layers = {attributes["Layer"] for _, attributes in features}
-    assert [
-        each.dxftype() for each in space if (each.dxftype() in layers) == (f" {each.dxftype()} (" in warnings)
-    ] == []
+    kinds = {entity.dxftype() for entity in space}
+    named = {kind for kind in kinds if f" {kind} (" in warnings}
+    assert (kinds - layers - named, layers & named) == (set(), {"SPLINE"})  # one of the two has only fit points
     assert np.abs(np.vstack([vertices(each)[:, :2] for each, _ in features]) - moved([at(0, 0)])).max() < 250
     assert "RAY (2)" in warnings
     assert "(XREF) are left out: base.dxf" in warnings
+
+
+def test_hangul_and_parcels_from_other_formats(command, tmp_path):
+    label = {"type": "Point", "coordinates": [198000, 551000]}
+    feature = {"type": "Feature", "properties": {"Layer": "지번", "Text": "산12-3임"}, "geometry": label}
+    (tmp_path / "a.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": [feature]}))
+    command("convert", tmp_path / "a.geojson", "-o", tmp_path / "label.dxf", "--from", 5186, "--to", 5174)
+    ((point, attributes),) = read_layer(tmp_path / "label.dxf")
+    assert (attributes["Layer"], attributes["Text"], attributes["SubClasses"].count("AcDbText")) == (
+        "지번",
+        "산12-3임",
+        2,
+    )
+    assert gap(by_proj(point.GetPoint_2D()), [(198000, 551000)]) < 1e-4  # forward, since PROJ's way back is 5 mm off
+    command("convert", write_shapefile(tmp_path / "b.shp", [[SQUARE]]), "-o", tmp_path / "parcel.dxf", "--to", 5187)
+    (ring,) = ezdxf.readfile(tmp_path / "parcel.dxf").modelspace()
+    assert (ring.dxftype(), ring.closed) == ("LWPOLYLINE", True)
+    assert gap(ring.get_points("xy"), moved(SQUARE[:4])) < 1e-4
