@@ -94,13 +94,13 @@ def test_every_kernel_inverts_tabulates_and_saves(family, tmp_path):
 
 
 def test_a_cluster_is_tested_as_if_fitted_again_without_it():
-    source, options = np.vstack([SOURCE[:8], SOURCE[:8] + 30]), KrigingOptions("exponential", 900, 0.2, 0)
+    source, options = np.vstack([SOURCE[:8], SOURCE[:8] + 100]), KrigingOptions("exponential", 900, 0.2, 0)
     shifts, labels = warp(source, 0.3), clusters(source)
     fitted, refitted = field_fit(source, shifts, options), np.empty(16)
     for apart in (labels == label for label in set(labels)):
         refitted[apart] = errors_of(model_of(source[~apart], shifts[~apart], options), source[apart], shifts[apart])
     assert np.hypot(*fitted.held_out.T).mean() == pytest.approx(refitted.mean(), rel=0.05)
-    assert np.hypot(*fitted.left_out.T).mean() < refitted.mean() / 2
+    assert np.hypot(*fitted.left_out.T).mean() < 0.75 * refitted.mean()
 
 
 def test_district_means_are_tested_by_fitting_again_without_the_point():

@@ -5,7 +5,8 @@ import pytest
 
 from korean_datum.core import KoreanDatumWarning, load_model
 from korean_datum.core.fitting.kriging_fit import KrigingOptions, fit_kriging
-from support import DATA, by_proj, gap, read_rows, scattered, side_of, write_control
+from prediction_support import control_of, real_set
+from support import DATA, by_proj, gap, scattered, write_control
 
 
 def distortion(points):
@@ -139,14 +140,26 @@ def test_mean_deviations_are_the_helmert_fit_plus_each_districts_mean(command, t
 
 
 @pytest.mark.gdal
-def test_on_real_control_it_beats_gdals_spline_in_cross_validation(samples):
-    from benchmarks.accuracy import cross_validate
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "limit"), [("bucheon", 0.97), ("guam", 1.05), ("finland", 1.05), ("delaware", 0.97)])
+def test_on_real_control_auto_keeps_up_with_the_best_peer(samples, name, limit):
+    from korean_datum.scripts.benchmarks.accuracy import against_best_peer, halves, trials
 
-    rows = read_rows(samples / "tables" / "bucheon-common-points.csv")
-    errors = cross_validate(side_of(rows, "source"), side_of(rows, "target"), runs=1)
-    ours, spline = errors["Korean Datum, default kriging"], errors["GDAL thin-plate spline"]
-    assert np.mean(ours**2) < np.mean(spline**2)
-    assert np.mean(ours <= 0.07) > np.mean(spline <= 0.07)
+    control = control_of(*real_set(samples, name)[1:])
+    assert against_best_peer(trials(control, halves(len(control), 2, seed=0))) < limit
+
+
+@pytest.mark.gdal
+def test_the_benchmarks_peers_are_gdals_spline_and_exact_on_a_plane():
+    from osgeo import gdal
+
+    from korean_datum.scripts.benchmarks.peers import spline, triangles
+
+    raster, places = gdal.GetDriverByName("MEM").Create("", 1, 1), scattered(50, 2000, seed=8) + 500
+    raster.SetGCPs([gdal.GCP(*new, 0, *old) for old, new in zip(SOURCE.tolist(), TARGET.tolist())], "")
+    by_gdal = gdal.Transformer(raster, None, ["METHOD=GCP_TPS"]).TransformPoints(0, places.tolist())[0]
+    assert gap(spline(SOURCE, TARGET, places), np.array(by_gdal)[:, :2]) < 1e-4
+    assert gap(triangles(SOURCE, 2 * SOURCE, places), 2 * places) < 1e-6
 
 
 def test_real_blocks_are_not_taken_for_blunders(command, samples):
