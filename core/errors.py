@@ -9,7 +9,14 @@ from .language import tr
 
 
 class KoreanDatumError(ValueError):
-    """Refused or failed, with a message that gives the cause and the remedy."""
+    """Refused or failed, with a message that gives the cause and the remedy. It is a `ValueError`.
+
+    >>> try:
+    ...     conversion("중부원점", 5186)
+    ... except KoreanDatumError as error:
+    ...     print(str(error).split(".")[0])
+    '중부원점' is not the full name of one system
+    """
 
 
 class UnsupportedSystemError(KoreanDatumError):
@@ -26,7 +33,11 @@ class CancelledError(KoreanDatumError):
 
 
 class KoreanDatumWarning(UserWarning):
-    """Issued by the library where the command would print a warning."""
+    """Issued by the library where the command would print a warning. To stop at any, make it an error.
+
+    >>> import warnings
+    >>> warnings.simplefilter("error", KoreanDatumWarning)
+    """
 
 
 @contextmanager

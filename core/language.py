@@ -17,7 +17,12 @@ _chosen: str | None = None
 
 
 def set_language(code: str | None) -> None:
-    """Use "ko" or "en" for every message; None follows the operating system."""
+    """Use "ko" or "en" for every message; None follows the operating system.
+
+    >>> set_language("ko")
+    >>> conversion(5174, 5186).target.name
+    '세계측지계 중부원점 2010'
+    """
     global _chosen
     _chosen = None if code is None else _supported(code)
 

@@ -1,5 +1,6 @@
 import ast
 import sys
+from graphlib import TopologicalSorter
 
 import pytest
 
@@ -48,6 +49,21 @@ def test_imports_run_downward(top):
     for path in (path for path in ROOT.glob(f"{top}/**/*.py") if path != ROOT / "core" / "__init__.py"):
         name = ".".join(path.relative_to(ROOT).with_suffix("").parts)
         assert [other for other in imports(path) if layer(other) > layer(name)] == [], name
+
+
+def test_no_imports_run_in_a_circle():
+    """Those inside functions and for type checking count too."""
+    modules = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path for path in SOURCES
+    }
+    del modules["core"]  # it only names the public interface
+
+    def module_of(name):
+        return name if name in modules or not name else module_of(name.rpartition(".")[0])
+
+    graph = {name: {module_of(other) for other in imports(path)} - {"", name} for name, path in modules.items()}
+    assert "core.geodesy.catalogue" in graph["core.geodesy.definitions"]
+    assert set(TopologicalSorter(graph).static_order()) == set(modules)  # raises, naming the circle
 
 
 def test_the_core_and_the_command_need_only_numpy():

@@ -29,8 +29,8 @@ def test_commands(page, workplace):
         assert main(shlex.split(line)[1:]) == 0, line
 
 
-def test_python(workplace):
-    exec(blocks(ROOT / "docs" / "python.md", "python")[0], {})
+def test_python_with_numpy_alone(workplace):
+    exec(blocks(ROOT / "docs" / "python.md", "python")[1], {})
     assert (workplace / "parcels.dbf").read_bytes() == (SAMPLES / "parcels.dbf").read_bytes()
 
 

@@ -10,9 +10,24 @@ import sys
 import zipfile
 from pathlib import Path
 
+import numpy as np
 import pytest
 
-from support import PRJ_5174, ROOT, SQUARE, assert_only_moved, read_layer, write_shapefile
+from korean_datum.core import load_model
+from support import (
+    PRJ_5174,
+    ROOT,
+    SAMPLES,
+    SQUARE,
+    assert_only_moved,
+    by_proj,
+    gap,
+    read_layer,
+    vertices,
+    write_shapefile,
+)
+
+pytestmark = pytest.mark.slow
 
 
 def run(*words, **settings):
@@ -85,10 +100,50 @@ def test_the_zip_converts_in_qgis_process_from_an_empty_profile(package, tmp_pat
         assert_only_moved(read_layer(layer, ENCODING="CP949"), read_layer(output))
 
 
-def test_pip_installs_the_command_with_numpy_alone(tmp_path, old_layers):
-    run(sys.executable, "-m", "venv", tmp_path / "venv")
-    programs = tmp_path / "venv" / "bin"
-    run(programs / "pip", "install", "-q", f"git+{ROOT.as_uri()}")
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    run(sys.executable, "-m", "pip", "wheel", "-q", "--no-deps", "-w", folder, f"git+{ROOT.as_uri()}")
+    return next(folder.glob("*.whl"))
+
+
+def installed(requirement, folder):
+    """The programs of a new virtual environment."""
+    run(sys.executable, "-m", "venv", folder / "venv")
+    run(folder / "venv" / "bin" / "pip", "install", "-q", "--no-compile", requirement)
+    return folder / "venv" / "bin"
+
+
+def test_the_wheel_holds_all_of_the_library_and_nothing_that_needs_qgis(wheel):
+    with zipfile.ZipFile(wheel) as archive:
+        names = {name.removeprefix("korean_datum/") for name in archive.namelist()}
+    assert (
+        set(
+            run(
+                "git", "ls-tree", "-r", "--name-only", "HEAD", "core", "ui/cli", "resources", "py.typed", cwd=ROOT
+            ).split()
+        )
+        <= names
+    )
+    assert [
+        name for name in names if name.startswith(("ui/dialogs", "ui/toolbox", "ui/layers", "tests", "scripts"))
+    ] == []
+
+
+def test_the_python_page_from_the_wheel(wheel, tmp_path):
+    programs = installed(f"{wheel}[geopandas,xls]", tmp_path)
+    shutil.copytree(SAMPLES, tmp_path / "samples")
+    walk = re.search(r"(?s)```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text(encoding="utf-8"))[1]
+    assert run(programs / "python", "-c", walk, cwd=tmp_path).startswith("EPSG:5174")
+    before, after = read_layer(SAMPLES / "parcels.shp"), read_layer(tmp_path / "parcels.gpkg")
+    old, new = (np.vstack([vertices(geometry)[:, :2] for geometry, _ in layer]) for layer in (before, after))
+    assert gap(new.T, load_model(tmp_path / "local.json").forward(*old.T)) < 0.001
+    assert 0.1 < gap(new, by_proj(old)) < 3  # the model's work, not the national transformation's
+    assert all(now.items() >= then.items() and now["error_bound"] > 0 for (_, then), (_, now) in zip(before, after))
+
+
+def test_pip_installs_the_command_with_numpy_alone(wheel, tmp_path, old_layers):
+    programs = installed(wheel, tmp_path)
     assert {
         line.split()[0].split("=")[0].replace("_", "-") for line in run(programs / "pip", "freeze").splitlines()
     } == {"korean-datum", "numpy"}

@@ -19,37 +19,75 @@ Move = Callable[[np.ndarray, np.ndarray], Pair]
 class Conversion(ABC):
     """Moves coordinates from `source` to `target` and back: (easting, northing), or (longitude, latitude) in degrees.
 
-    `forward` and `inverse` take numbers, lists or arrays. Subclasses work on flat float arrays in `move` and
-    `move_back`, give NaN where there is no answer, and never change their arguments.
+    `source.id` and `target.id` name the systems. `conversion`, `fit` and `load_model` make one.
+
+    >>> conversion(5174, 5186)
+    <Conversion EPSG:5174 to EPSG:5186>
     """
 
     source: System
     target: System
 
+    def __repr__(self) -> str:
+        return f"<Conversion {self.source.id} to {self.target.id}>"
+
     def forward(self, east: Any, north: Any) -> Pair:
+        """From source to target, in each system's unit: numbers, lists or arrays of any one shape, which is kept.
+
+        NaN marks a missing point and stays NaN; any other coordinate without an answer raises.
+
+        >>> east, north = conversion(5174, 5186).forward([198000, 198100], [451000, 451100])
+        >>> north.round(3).tolist()
+        [551305.18, 551405.181]
+        """
         east, north = _checked(self.move, self.source, east, north)
         return east, north
 
     def inverse(self, east: Any, north: Any) -> Pair:
+        """From target to source, with arguments as for `forward`, which it undoes.
+
+        >>> [round(value) for value in conversion(5174, 5186).inverse(198069.633, 551305.180)]
+        [198000, 451000]
+        """
         east, north = _checked(self.move_back, self.target, east, north)
         return east, north
 
     def forward_with_heights(self, east: Any, north: Any, height: Any) -> Triple:
-        """For points with ellipsoidal heights; `forward` takes every point to lie on the source ellipsoid."""
+        """With ellipsoidal heights in metres, of the same shape; `forward` takes points to lie on the source ellipsoid.
+
+        >>> round(conversion(5174, 5186).forward_with_heights(198000, 451000, 0)[2])
+        93
+        """
         east, north, height = _checked(self.move_3d, self.source, east, north, height)
         return east, north, height
 
     def inverse_with_heights(self, east: Any, north: Any, height: Any) -> Triple:
+        """Undoes `forward_with_heights`.
+
+        >>> round(conversion(5174, 5186).inverse_with_heights(198069.633, 551305.180, 193)[2])
+        100
+        """
         east, north, height = _checked(self.move_back_3d, self.target, east, north, height)
         return east, north, height
 
     def describe(self) -> str:
+        """What is applied, in words.
+
+        >>> conversion(5181, 5186).describe().endswith("one datum, so no datum shift.")
+        True
+        """
         heading = tr("From {source} to {target}.", source=self.source.label, target=self.target.label)
         return " ".join([heading, *self.steps()])
 
     def reversed(self) -> Conversion:
+        """The conversion whose `forward` is this one's `inverse`.
+
+        >>> conversion(5174, 5186).reversed().source.id
+        'EPSG:5186'
+        """
         return Reversed(self)
 
+    # Subclasses work on flat float arrays, give NaN where there is no answer, and never change their arguments.
     @abstractmethod
     def move(self, east: np.ndarray, north: np.ndarray) -> Pair: ...
 
@@ -68,7 +106,11 @@ class Conversion(ABC):
 
     @property
     def accuracy(self) -> float | None:
-        """The error to expect on the ground in metres: 0 for pure arithmetic, None where nobody knows."""
+        """The error to expect on the ground in metres: 0 for pure arithmetic, None where nobody knows.
+
+        >>> conversion(5174, 5186).accuracy, conversion(5181, 5186).accuracy
+        (1.0, 0.0)
+        """
         return 0.0
 
     def proj_steps(self) -> list[str]:

@@ -33,6 +33,12 @@ class Sheet:
     frame: Box  # longitudes and latitudes
     exact: bool = True  # if not, the sheet lies somewhere within `frame`
 
+    @property
+    def corners(self) -> list[tuple[float, float]]:
+        """Anticlockwise from the south-west."""
+        box = self.frame
+        return [(box.west, box.south), (box.east, box.south), (box.east, box.north), (box.west, box.north)]
+
 
 def read_sheet(number: str) -> Sheet | None:
     """The sheet of this number, or None if no sheet near South Korea can have it."""

@@ -76,7 +76,7 @@ def look_like_degrees(east: np.ndarray, north: np.ndarray) -> bool:
     return bool(AROUND_KOREA.holds(east, north).all() or AROUND_KOREA.holds(north, east).all())
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class System:
     """A coordinate system. Two are equal when their coordinates mean the same, whatever their names.
 
@@ -94,6 +94,9 @@ class System:
     origin: str = ""  # tells local planes apart
     foreign: str = ""  # its WKT
     foreign_esri: str = field(default="", compare=False)
+
+    def __repr__(self) -> str:
+        return f"<System {self.id}>"
 
     @property
     def name(self) -> str:

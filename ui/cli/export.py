@@ -35,7 +35,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(options: Namespace, console: Console) -> None:
     result = export_model(
         load_model(options.model),
-        options.format or ("ntv2" if options.output and options.output.suffix.lower() == ".gsb" else "proj"),
+        options.format,
         options.output,
         inputs=shared.paths(options.model),
         overwrite=options.overwrite,

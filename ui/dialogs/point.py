@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from qgis.core import QgsApplication
@@ -10,9 +11,12 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QAbstractItemView, QLineEdit, QWidget
 
 from ...core.errors import KoreanDatumError
-from ...core.geodesy.catalogue import CATALOGUE
+from ...core.files.geoid_grid import GEOID_SUFFIXES
+from ...core.geodesy.catalogue import WORLD_GEOGRAPHIC
 from ...core.geodesy.definitions import read_system
-from ...core.jobs.points.calculator import Heights, PointResult, calculate, parse_position, split_pair
+from ...core.jobs.converting.request import Request
+from ...core.jobs.points.calculator import Heights, PointResult, calculate
+from ...core.jobs.points.reading import is_whole_position, parse_position, read_point, split_pair
 from ...core.jobs.points.report import point_facts, point_rows, point_titles
 from ...core.language import tr
 from ..assets import any_of
@@ -42,6 +46,12 @@ class PointDock(QgsDockWidget):
             form.add(tr("X (north), latitude"), QLineEdit(), tip),
             form.add(tr("Y (east), longitude"), QLineEdit(), tip),
         )
+        self.reference = form.add(
+            tr("Or as one text"),
+            QLineEdit(),
+            tr("A national point number, MGRS, a map sheet's number, or a whole position in any notation"),
+        )
+        self.reference.setPlaceholderText("다사 5241 4090 / 37608080")
         self.transformation = form.add(
             tr("Transformation"),
             TransformationBox(reversible=False),
@@ -76,18 +86,24 @@ class PointDock(QgsDockWidget):
             self.height_kind.currentIndexChanged,
             self.length_kind.currentIndexChanged,
         ]
-        for signal in changes + [edit.textChanged for edit in typed]:
+        for edit, rivals in (
+            (self.reference, [self.north, self.east]),
+            (self.north, [self.reference]),
+            (self.east, [self.reference]),
+        ):
+            edit.textChanged.connect(partial(_clear, rivals))
+        for signal in changes + [edit.textChanged for edit in (*typed, self.reference)]:
             signal.connect(self.refresh)
         self.table.cellDoubleClicked.connect(self.copy)
         iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self)
+        self._fit_the_table()
         self.refresh()
 
     def refresh(self) -> None:
         self._spread_pasted()
         self.found = None
-        self.overlay.clear()
         try:
-            if not (self.east.text().strip() and self.north.text().strip()):
+            if not (self.reference.text().strip() or (self.east.text().strip() and self.north.text().strip())):
                 self.notes.tell(lines=[tr("Type or paste a point, or pick it on the map.")])
             else:
                 self.found = self._calculate()
@@ -101,6 +117,7 @@ class PointDock(QgsDockWidget):
         fill(self.table, rows)
         for number, full in enumerate(point_rows(self.found) if self.found else []):
             self.table.item(number, 0).setToolTip(full[0])
+        self._mark()
 
     def take_click(self, event: Any) -> None:
         try:
@@ -113,16 +130,18 @@ class PointDock(QgsDockWidget):
             edit.setText(f"{value:.{9 if system.is_geographic else 3}f}")
 
     def go_to(self) -> None:
-        self.overlay.clear()
-        if self.found:
-            self.overlay.points([(self.found.lon, self.found.lat)], CATALOGUE["EPSG:4737"], size=9)
-            self.overlay.zoom()
+        self._mark()
+        self.overlay.zoom()
 
     def copy(self) -> None:
         lines: dict[int, list[str]] = {}
         for cell in sorted(self.table.selectedItems(), key=lambda cell: (cell.row(), cell.column())):
             lines.setdefault(cell.row(), []).append(cell.text())
         QgsApplication.clipboard().setText("\n".join("\t".join(cells) for cells in lines.values()))
+
+    def showEvent(self, event: Any) -> None:
+        super().showEvent(event)
+        self._mark()
 
     def hideEvent(self, event: Any) -> None:
         self.memory.save()
@@ -138,6 +157,26 @@ class PointDock(QgsDockWidget):
         self.setParent(None)
         self.deleteLater()
 
+    def _mark(self) -> None:
+        self.overlay.clear()
+        if self.found and self.isVisible():
+            self.overlay.points([(self.found.lon, self.found.lat)], WORLD_GEOGRAPHIC, size=9)
+            if sheet := self.found.sheet:
+                self.overlay.lines([[*sheet.corners, sheet.corners[0]]], WORLD_GEOGRAPHIC, "flagged")
+
+    def _fit_the_table(self) -> None:
+        """Wide enough for every column, which a dock does not see to by itself."""
+        example = calculate(read_point("198000", "451000", read_system(5174)), Request())
+        fill(self.table, point_rows(example, short=True))
+        columns = sum(
+            max(self.table.sizeHintForColumn(index), self.table.horizontalHeader().sectionSizeHint(index))
+            for index in range(self.table.columnCount())
+        )
+        bars = 2 * self.table.verticalScrollBar().sizeHint().width()
+        margins = self.widget().form.contentsMargins()
+        width = columns + bars + margins.left() + margins.right() + 4 * self.table.frameWidth()
+        self.iface.mainWindow().resizeDocks([self], [width], Qt.Orientation.Horizontal)
+
     def _more(self) -> QWidget:
         group = QgsCollapsibleGroupBoxBasic(tr("Height and distance"))
         form = Form(group)
@@ -146,7 +185,7 @@ class PointDock(QgsDockWidget):
             {"ellipsoidal": tr("Ellipsoidal height"), "orthometric": tr("Orthometric height")}
         )
         form.add(tr("Height"), row(self.height_value, self.height_kind), tr("Ellipsoidal heights are on GRS80"))
-        self.geoid_grid = file_box(any_of(tr("Geoid grids"), [".gtx", ".tif", ".tiff"]), blank=tr("or a grid"))
+        self.geoid_grid = file_box(any_of(tr("Geoid grids"), GEOID_SUFFIXES), blank=tr("or a grid"))
         form.add(
             tr("Geoid height"),
             row(self.geoid, self.geoid_grid),
@@ -175,13 +214,15 @@ class PointDock(QgsDockWidget):
         return group
 
     def _spread_pasted(self) -> None:
-        for here, other in ((self.north, self.east), (self.east, self.north)):
-            pasted = here.text().strip() == QgsApplication.clipboard().text().strip().replace("\n", " ")
-            if pasted and (pair := split_pair(here.text())):  # not while typing, or "37 33 1" would be torn apart
-                for edit, text in zip((here, other), pair):
-                    edit.blockSignals(True)
-                    edit.setText(text)
-                    edit.blockSignals(False)
+        for edit, other in ((self.north, self.east), (self.east, self.north)):
+            text = edit.text().strip()
+            # Not while typing, or "37 33 1" would be torn apart.
+            if not text or text != QgsApplication.clipboard().text().strip().replace("\n", " "):
+                continue
+            if pair := split_pair(text):
+                _set_quietly(dict(zip((edit, other), pair)))
+            elif is_whole_position(text):
+                _set_quietly({edit: "", other: "", self.reference: text})
 
     def _calculate(self) -> PointResult:
         ellipsoidal = self.height_kind.currentData() == "ellipsoidal"
@@ -196,9 +237,26 @@ class PointDock(QgsDockWidget):
         measured = (self.length_kind.currentData(), length) if (length := self.length.value()) else None
         request = self.transformation.request(self.system.text(), "")
         return calculate(
-            parse_position(self.east.text(), self.north.text()),
+            read_point(
+                self.reference.text() or self.east.text(),
+                self.north.text(),
+                request.resolve(self.system.text())[0].system,
+            ),
             request,
             heights,
             parse_position(*texts) if all(texts) else None,
             measured,
         )
+
+
+def _set_quietly(texts: dict[QLineEdit, str]) -> None:
+    for edit, text in texts.items():
+        edit.blockSignals(True)
+        edit.setText(text)
+        edit.blockSignals(False)
+
+
+def _clear(rivals: list[QLineEdit], typed: str) -> None:
+    """The point is in the two fields or in the one, never in both."""
+    if typed:
+        _set_quietly(dict.fromkeys(rivals, ""))

@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 import math
-import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from ...errors import KoreanDatumError
-from ...files.geoid_grid import geoid_height
-from ...files.tables.numbers import parse_number
+from ...files.geoid_grid import load_geoid, uncovered
 from ...fitting.area import Area
 from ...geodesy.catalogue import CATALOGUE, WORLD_GEOGRAPHIC, ZONES_2010, zone_2010
 from ...geodesy.conversions import Conversion
 from ...geodesy.ellipsoids import GRS80, local_axes
 from ...geodesy.heights import slope_to_surface
 from ...geodesy.routes import exact_route
+from ...geodesy.sheets import Sheet
 from ...geodesy.systems import System
 from ...language import length_text, tr
 from ..converting.plan import make_plan
@@ -31,12 +31,20 @@ _Known = dict[str, tuple[System, np.ndarray]]  # by frame: a system, and the poi
 
 @dataclass(frozen=True)
 class Heights:
-    """Metres, on GRS80. A geoid height or grid turns one kind into the other."""
+    """Metres, on GRS80. A geoid height or grid, or failing those EGM96, turns one kind into the other."""
 
     ellipsoidal: float | None = None
     orthometric: float | None = None
     geoid: float | None = None
     geoid_grid: Path | None = None
+
+
+@dataclass(frozen=True)
+class TypedPoint:
+    position: tuple[float, float]
+    system: System
+    notes: Sequence[str] = ()  # on how it was read
+    sheet: Sheet | None = None  # whose middle it is
 
 
 @dataclass(frozen=True)
@@ -67,61 +75,38 @@ class PointResult:
     distance: Distance | None
     notes: list[str]
     warnings: list[str]
-
-
-def split_pair(text: str) -> tuple[str, str] | None:
-    """Two coordinates pasted as one piece of text."""
-    text = text.strip(" \t\r\n()[]")
-    for separator in (r"\s*[\t;\n/]\s*", r",\s+", r"\s+", ",", r"(?<=[NSEW″\"초])\s+(?=\S{2})"):
-        parts = re.split(separator, text)
-        if (
-            len(parts) == 2
-            and math.isnan(parse_number(text))
-            and not any(math.isnan(parse_number(part)) for part in parts)
-        ):
-            return parts[0], parts[1]
-    words = text.split()
-    return (" ".join(words[:3]), " ".join(words[3:])) if len(words) == 6 else None
-
-
-def parse_position(east: str, north: str) -> tuple[float, float]:
-    values = parse_number(east), parse_number(north)
-    for text, value in zip((east, north), values):
-        if math.isnan(value):
-            raise KoreanDatumError(
-                tr("'{text}' is not a number or an angle. Type it as 198000.5, 126.978 or 126-58-40.8.", text=text)
-            )
-    return values
+    sheet: Sheet | None
 
 
 def calculate(
-    position: tuple[float, float],
+    typed: TypedPoint,
     request: Request,
     heights: Heights = Heights(),
     second: tuple[float, float] | None = None,
     measured: tuple[str, float] | None = None,
 ) -> PointResult:
-    """`request` gives the source, and perhaps a model, a shift, and one more target.
+    """`request` may give a model, a shift, and a source and a target to show it in. `second` is in the source.
 
     `measured` is a "grid", "ellipsoid" or "ground" length along the line to `second`, to give in all three kinds.
     """
-    source = request.resolve(request.source or "")[0].system
-    points = np.array([position, second or position])
-    notes: list[str] = []
+    source, notes = typed.system, list(typed.notes)
+    if second and request.source and request.resolve(request.source)[0].system != source:
+        raise KoreanDatumError(tr("Give both points as coordinates in {system}.", system=request.source))
+    points = np.array([typed.position, second or typed.position])
     warnings: list[str] = []
     if source.is_geographic and points[0, 1] > 90:
         points = points[:, ::-1].copy()
         notes.append(tr("The first number is read as the latitude, since the second cannot be one."))
 
-    warnings += make_plan(Request(source=request.source, target=request.source), None, points[:1]).warnings
+    warnings += make_plan(Request(source=source.id, target=source.id), None, points[:1]).warnings
     known = _in_every_frame(source, points, request, notes, warnings)
     lon, lat = (world := _moved(known, WORLD_GEOGRAPHIC))[0].tolist()
     systems = _systems(source, lon, lat, request)
     moved = {system.id: _moved(known, system) for system in systems}
-    heights = _complete(heights, lon, lat)
+    heights = _complete(heights, lon, lat, warnings)
     if heights.ellipsoidal is None:
         notes.append(tr("Without an ellipsoidal height, the geocentric coordinates are those on the ellipsoid."))
-    plane = source if source.projection else zone_2010(lon)
+    plane = source if source.projection and source.is_true_to_scale else zone_2010(lon)
     geocentric = GRS80.to_geocentric(lon, lat, heights.ellipsoidal or 0.0)
     return PointResult(
         [_position(system, *moved[system.id][0].tolist()) for system in systems],
@@ -135,18 +120,19 @@ def calculate(
         else None,
         list(dict.fromkeys(notes)),
         list(dict.fromkeys(warnings)),
+        typed.sheet,
     )
 
 
 def _scaled(distance: Distance, measured: tuple[str, float] | None) -> Distance:
     if measured is None:
         return distance
-    own = getattr(distance, measured[0])
-    if not own:
+    on_line = getattr(distance, measured[0])
+    if not on_line:
         raise KoreanDatumError(
             tr("To convert that distance, give two different points, and for the ground an ellipsoidal height.")
         )
-    factor = measured[1] / own
+    factor = measured[1] / on_line
     return Distance(
         distance.system,
         distance.grid * factor,
@@ -194,9 +180,21 @@ def _moved(known: _Known, system: System) -> np.ndarray:
 def _systems(source: System, lon: float, lat: float, request: Request) -> list[System]:
     zone = zone_2010(lon)
     modified, plain, world = _JEJU_BELTS if 126 <= lon < 127.1 and lat < 33.7 else _BELTS[ZONES_2010.index(zone)]
-    codes = [zone.epsg, world, modified, plain, 5179, "KATEC", 32651 if lon < 126 else 32652, 4737, 4162]
+    codes = [
+        zone.epsg,
+        world,
+        modified,
+        plain,
+        5179,
+        "KATEC",
+        32651 if lon < 126 else 32652,
+        4737,
+        4162,
+        3857,
+        "WCONGNAMUL",
+    ]
     systems = [CATALOGUE[code if isinstance(code, str) else f"EPSG:{code}"] for code in codes]
-    extra = [source, *([request.resolve(request.target)[0].system] if request.target else [])]
+    extra = [source, *(request.resolve(name)[0].system for name in (request.source, request.target) if name)]
     extra += (
         [system for system in (request.model.source, request.model.target) if system.is_local] if request.model else []
     )
@@ -210,8 +208,14 @@ def _position(system: System, east: float, north: float) -> Position:
     return Position(system, east, north, float(scale), float(convergence))
 
 
-def _complete(heights: Heights, lon: float, lat: float) -> Heights:
-    geoid = geoid_height(heights.geoid_grid, lon, lat) if heights.geoid_grid else heights.geoid
+def _complete(heights: Heights, lon: float, lat: float, warnings: list[str]) -> Heights:
+    geoid = heights.geoid
+    if heights.geoid_grid or (geoid is None and (heights.ellipsoidal, heights.orthometric) != (None, None)):
+        grid = load_geoid(heights.geoid_grid)
+        geoid = float(grid.height(lon, lat))
+        if math.isnan(geoid):
+            raise uncovered(grid)
+        warnings += filter(None, [grid.caution])
     if geoid is not None and heights.ellipsoidal is not None:
         return Heights(heights.ellipsoidal, heights.ellipsoidal - geoid, geoid)
     if geoid is not None and heights.orthometric is not None:

@@ -5,7 +5,7 @@ import pytest
 from pyproj import Geod, Transformer
 
 from korean_datum.core import load_model
-from korean_datum.core.jobs.points.calculator import split_pair
+from korean_datum.core.jobs.points.reading import split_pair
 from support import DATA, by_proj, gap
 
 SEJN = ("127-18-11.4836", "36°31′19.9682″", "--from", 4737)
@@ -79,13 +79,51 @@ def test_a_geoid_grid_is_read_as_proj_reads_it(command, tmp_path, suffix):
         ("451000.5, 198000", ("451000.5", "198000")),
         ("451,000.5\t198,000", ("451,000.5", "198,000")),
         ("37 33 18.8 126 58 41", ("37 33 18.8", "126 58 41")),
-        ("37°33′18″N 126°58′41″E", ("37°33′18″N", "126°58′41″E")),
+        ("37°33′18″N 126°58′41″E", None),  # it says which is which, so is read whole
         ("37 33 18.8", None),
         ("451,000.5", None),
     ],
 )
 def test_a_pasted_pair_is_split(text, pair):
     assert split_pair(text) == pair
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["37.5552222, 126.9719444"],
+        ["1269719444", "375552222", "--from", 4326],
+        ["1265819", "373318.8", "--from", 4326],
+        ["N 550633.473 E 197521.003", "--from", 5186],
+        ["POINT (197521.003 550633.473)", "--from", 5186],
+        ["197.521003km", "550.633473km", "--from", 5186],
+    ],
+)
+def test_a_point_in_any_notation(command, words):
+    assert gap(position(command("point", *words), "EPSG:5186"), (197521.003, 550633.473)) < 0.01
+
+
+def test_two_bare_plane_numbers_in_one_text_are_not_guessed_at(command):
+    assert "which number is north" in command("point", "451000 198000", "--from", 5174, status=1).error
+
+
+def test_grid_references_and_sheets_go_in_and_come_out(command):
+    result = command("point", "다사 5241 4090", "--from", 5174)
+    assert gap(position(result, "EPSG:5179"), (952410, 1940900)) == 0
+    assert result.national_point_number == "다사 5241 4090"
+    result = command("point", 126.978, 37.5665)
+    assert (result.mgrs, result.sheets["5000"]) == ("52S CG 21424 59640", "37608080")
+    assert gap(position(command("point", result.mgrs), "EPSG:32652"), (321424, 4159640)) < 1e-6
+    sheet = command("point", "37608080").sheet
+    assert [sheet[side] for side in ("west", "south", "east", "north")] == [126.975, 37.55, 127, 37.575]
+    assert gap(sheet["corners"][0], Transformer.from_crs(4737, 5186, always_xy=True).transform(126.975, 37.55)) < 1e-4
+
+
+def test_without_a_geoid_egm96_stands_in_and_says_its_error(command):
+    result = command("point", *SEJN, "--height", 181.196)
+    assert result.heights["geoid"] == pytest.approx(24.5, abs=0.9)
+    assert "0.9 m" in result.warnings[0]
+    assert command("point", *SEJN, "--height", 181.196, "--geoid-height", 24.5).warnings == []
 
 
 def test_a_designed_zone_beats_the_others_and_serves_as_a_target(command, tmp_path):

@@ -2,6 +2,8 @@ from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
 )
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtTest import QTest
 
 from support import gap
 
@@ -20,3 +22,22 @@ def test_the_calculator_follows_a_paste_copies_and_goes_to_the_point(plugin, qgi
     assert gap((canvas.center().x(), canvas.center().y()), (198069.633, 551305.180)) < 0.01
     dock.east.setText("abc")
     assert (dock.table.rowCount(), "not a number" in dock.notes.toPlainText()) == (0, True)
+
+
+def test_a_pasted_reference_replaces_the_old_point_and_is_marked(plugin, qgis_iface):
+    qgis_iface.mainWindow().show()
+    dock = plugin.open("point.PointDock")
+    QTest.keyClicks(dock.north, "451000")
+    QTest.keyClicks(dock.east, "198000")
+    assert len(dock.overlay.bands) == 1
+    dock.north.selectAll()
+    QgsApplication.clipboard().setText("다사 5241 4090")
+    QTest.keyClick(dock.north, Qt.Key.Key_V, Qt.KeyboardModifier.ControlModifier)
+    assert (dock.north.text(), dock.east.text(), dock.reference.text()) == ("", "", "다사 5241 4090")
+    assert gap((dock.found.lon, dock.found.lat), (126.96184, 37.46609)) < 1e-5
+    dock.reference.selectAll()
+    QTest.keyClicks(dock.reference, "37608080")
+    assert len(dock.overlay.bands) == 2
+    dock.hide()
+    assert dock.overlay.bands == []
+    qgis_iface.mainWindow().hide()
