@@ -10,14 +10,17 @@ import numpy as np
 
 from ..arrays import spread
 from ..language import language, length_text, tr
+from .ellipsoids import METRES_PER_DEGREE
 from .gazetteer import index, province, read_member, rough_metres
 from .outlines import box_gaps
+from .planar import chunks
 from .systems import AROUND_KOREA
 
 COASTAL_MARGIN = 5000.0  # metres of sea that count as land, for harbours and land reclaimed since the outlines
 COASTAL_WATERS = 20_000.0
 OFFSHORE = 32  # added to a region's number in the cells of its coastal waters
 _NORTH_KOREA = "north"
+_ISLANDS = {"ulleungdo": "47", "dokdo": "47"}  # named apart from their province
 _URBAN = {"11": 2, **dict.fromkeys(("26", "27", "28", "29", "30", "31", "41"), 1)}
 _NEIGHBOURS = [(down, across) for down in (-1, 0, 1) for across in (-1, 0, 1)]
 _BORDER_POINTS = 50
@@ -80,6 +83,16 @@ class Landing:
 
 def landing(lon: np.ndarray, lat: np.ndarray) -> Landing:
     return Landing(np.asarray(lon), np.asarray(lat))
+
+
+def in_waters_of(code: str, points: np.ndarray) -> np.ndarray:
+    """Whether each point, in rough metres, is at sea off this province."""
+    lon, lat = (points / METRES_PER_DEGREE).T
+    numbers = [number for number, region in regions().items() if _ISLANDS.get(region.code, region.code) == code]
+    at_sea, boxes = np.isin(_cells(lon, lat) % OFFSHORE, numbers), province(code).outlines.boxes
+    for rows in chunks(len(points), boxes.shape[1]):
+        at_sea[rows] &= box_gaps(points[rows], boxes).min(axis=1) > 0
+    return at_sea
 
 
 def outline() -> list[list[list[float]]]:

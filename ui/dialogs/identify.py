@@ -35,6 +35,7 @@ from .system_box import SystemBox
 from .widgets import button, file_box, fill, layer_box, list_table, path_of, row
 
 _OVERVIEW_SCALE = 1_500_000
+_LONGEST_ID = 32  # a custom system's id is its whole PROJ string
 
 
 class IdentifyDialog(ToolDialog):
@@ -42,6 +43,7 @@ class IdentifyDialog(ToolDialog):
         super().__init__(iface, opener, "identify", tr("Identify a coordinate system"), "which-system")
         self.overlay = Overlay(iface.mapCanvas())
         self.found: Identification | None = None
+        self._point_is_new = False
         self._asker: Callable[[str], None] | None = None
         self._columns = TableOptions()
         form = self.add_form()
@@ -82,8 +84,11 @@ class IdentifyDialog(ToolDialog):
         self.file.fileChanged.connect(lambda path: path and self.layer.setLayer(None))
         for signal in (self.layer.layerChanged, self.file.fileChanged):
             signal.connect(self._forget_asker)
-        for signal in (self.reference.layerChanged, self.reference_system.changed, self.known.editingFinished):
+        for signal in (self.reference.layerChanged, self.reference_system.changed):
             signal.connect(self.changed)
+        self.known.textChanged.connect(self._point_typed)
+        self.known.editingFinished.connect(self._point_entered)
+        self.reference_system.typed.textEdited.connect(self._withdraw)
         self.candidates.itemSelectionChanged.connect(self._preview)
 
     def look_at(
@@ -97,9 +102,13 @@ class IdentifyDialog(ToolDialog):
         self._asker, self._columns = asker, columns or TableOptions()
         self.changed()
 
+    def changed(self, *_: Any) -> None:
+        self._withdraw()
+        super().changed()
+
     def refresh(self) -> None:
-        self.found = None
-        fill(self.candidates, [])
+        self._withdraw()
+        self._point_is_new = False
         path, layer, reference = path_of(self.file), self.layer.currentLayer(), self.reference.currentLayer()
         if not (path or layer):
             self.notes.tell(lines=[tr("Choose a layer or a file.")])
@@ -143,12 +152,35 @@ class IdentifyDialog(ToolDialog):
                         system=chosen.system.id,
                     )
                 )
-            self.notes.tell(
-                tr("{system} is assigned. The file itself is unchanged.", system=chosen.system.label), level="good"
-            )
+            self._report_assigned(chosen)
 
     def leave_map(self) -> None:
         self.overlay.clear()
+
+    def _withdraw(self, *_: Any) -> None:
+        """An answer to other inputs than those now shown must not be read, let alone assigned."""
+        self.abandon()
+        self.found = None
+        fill(self.candidates, [])
+        self._preview()
+        self.notes.tell()
+
+    def _point_typed(self) -> None:
+        self._point_is_new = True
+        self._withdraw()
+        self.notes.tell(lines=[tr("Press Enter when the known point is complete.")])
+
+    def _point_entered(self) -> None:
+        if self._point_is_new:  # Qt also signals when the field merely loses the focus
+            self.changed()
+
+    def _report_assigned(self, chosen: Candidate) -> None:
+        text = tr("{system} is assigned. The file itself is unchanged.", system=chosen.system.label)
+        if self.found and self.found.winner and self.found.winner != chosen:
+            doubt = tr("The evidence speaks for another system.") + " " + self.found.verdict
+            self.notes.tell(text, warnings=[doubt], level="doubtful")
+        else:
+            self.notes.tell(text, level="good")
 
     def _forget_asker(self) -> None:
         self._asker, self._columns = None, TableOptions()
@@ -169,7 +201,11 @@ class IdentifyDialog(ToolDialog):
 
     def _preview(self) -> None:
         self.overlay.clear()
-        if self.found and (chosen := self._chosen()):
+        chosen = self._chosen()
+        self.assign_button.setText(
+            tr("Assign {system}", system=chosen.system.id[:_LONGEST_ID]) if chosen else tr("Assign the selected system")
+        )
+        if self.found and chosen:
             canvas = self.overlay.canvas
             if not canvas.mapSettings().destinationCrs().isValid():  # without one, every candidate would draw alike
                 QgsProject.instance().setCrs(crs_of(CATALOGUE["EPSG:5179"]))

@@ -19,9 +19,8 @@ from ...progress import SILENT, Progress
 from ..identifying.clues import Clues
 from ..identifying.report import undecided
 from ..identifying.weighing import weigh
-from . import source as sources
 from .guards import AreaWatch, Guard
-from .plan_text import describe_effect, set_aside
+from .plan_text import describe_effect, model_warnings, set_aside
 from .request import AUTO_ZONE, Request
 from .source import choose_source
 
@@ -100,10 +99,6 @@ def make_plan(
     return Plan(conversion, watch, request.round_to, notes, warnings)
 
 
-def missing_source(sample: np.ndarray) -> KoreanDatumError:
-    return sources.missing_source(weigh(Clues(sample)))
-
-
 def _through_model(
     model: Model, request: Request, source: System, warnings: list[str], progress: Progress
 ) -> tuple[list[Conversion], AreaWatch | None]:
@@ -117,7 +112,7 @@ def _through_model(
                 "may be torn. Convert district by district, and name the district (--district)."
             )
         )
-    warnings += model.cautions
+    warnings += model_warnings(model)
     start, end = (model.target, model.source) if request.reverse else (model.source, model.target)
     if source.frame != start.frame:
         remedy = (

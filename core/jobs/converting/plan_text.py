@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
+from ...fitting.verdict import BAD, DOUBTFUL
 from ...geodesy.conversions import Conversion
 from ...geodesy.definitions import Definition
 from ...geodesy.ellipsoids import local_axes
 from ...geodesy.shifts import NATIONAL, NO_SHIFT, DatumShift
 from ...language import length_text, tr
 from .request import Request
+
+if TYPE_CHECKING:
+    from ...fitting.model import Model
 
 
 def set_aside(definition: Definition, shift: DatumShift | None, sample: np.ndarray | None) -> list[str]:
@@ -61,7 +67,22 @@ def describe_effect(conversion: Conversion, sample: np.ndarray, request: Request
             lines.append(tr("The change of datum moves the data by {distance}.", distance=length_text(distance)))
     if request.round_to:
         lines.append(tr("Coordinates are rounded to {unit:g} m, half to even.", unit=request.round_to))
-    return [*lines, accuracy_text(conversion.accuracy, request.model is not None)]
+    return [*lines, *accuracy_lines(conversion.accuracy, request.model)]
+
+
+def model_warnings(model: Model) -> list[str]:
+    """What must be said wherever a model is applied."""
+    return list(dict.fromkeys([*model.cautions, *([model.verdict.text] if model.verdict.level == BAD else [])]))
+
+
+def accuracy_lines(accuracy: float | None, model: Model | None) -> list[str]:
+    """A bad model's residuals may be small, as when it was fitted in the wrong system, so they are not quoted."""
+    if model and model.verdict.level == BAD:
+        return [accuracy_text(None, by_model=True)]
+    lines = [accuracy_text(accuracy, model is not None)]
+    if model and model.judged and model.verdict.level == DOUBTFUL:
+        lines.append(tr("The model's verdict is doubtful: {reason}", reason=model.verdict.text))
+    return lines
 
 
 def accuracy_text(accuracy: float | None, by_model: bool) -> str:

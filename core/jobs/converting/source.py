@@ -48,7 +48,7 @@ def can_be_placed(system: System) -> bool:
     return system.datum is not None and (system.datum.is_world or system.frame == KOREAN_1985.frame)
 
 
-def missing_source(finding: Finding | None) -> MissingSourceError:
+def _missing_source(finding: Finding | None) -> MissingSourceError:
     text = tr("It does not say which coordinate system it is in. Name the source (--from).")
     return MissingSourceError(f"{text} {report.undecided(finding)}".strip() if finding else text)
 
@@ -92,7 +92,7 @@ def _overruled(request: Request, declared: str, named: System) -> list[str]:
 def _found_source(clues: Clues, progress: Progress) -> Source:
     finding = weigh(clues, progress=progress) if len(clues.sample) else None
     if finding is None or finding.winner is None or finding.winner.swapped:
-        raise missing_source(finding)
+        raise _missing_source(finding)
     source = Source(Definition(finding.winner.system), warnings=report.doubts(finding))
     reason = tr("The data names no system.") + " " + report.verdict(finding)
     if finding.basis is not Basis.POSITION:
@@ -100,7 +100,7 @@ def _found_source(clues: Clues, progress: Progress) -> Source:
     elif clues.is_table:
         source.warnings.insert(0, reason + " " + tr("Only its position shows this, so check the result on a map."))
     else:
-        raise missing_source(finding)  # a drawing in a local plane can land anywhere
+        raise _missing_source(finding)  # a drawing in a local plane can land anywhere
     return source
 
 

@@ -30,9 +30,10 @@ def read_address(text: str, expected: bool = False) -> Place | None:
     if not readings:
         return None
     # 광주시 is a city in Gyeonggi and a former name of Gwangju: what follows decides, or else it is both.
-    depth = max(reading.digits for reading in readings)
-    kept = [reading for reading in readings if reading.digits == depth or not text[_LONGEST_NAME // 3 :].strip()]
-    return Place(distinct(prefix for reading in kept for prefix in reading.prefixes))
+    deepest = max(readings, key=lambda reading: reading.digits)
+    if text.strip() not in _FULL_PROVINCES:
+        readings = [each for each in readings if each is deepest or each.digits >= TOWN]
+    return Place(distinct(prefix for reading in readings for prefix in reading.prefixes))
 
 
 def read_town(name: str) -> Place | None:
@@ -70,7 +71,7 @@ def _within_province(region: Prefixes, text: str, stems: bool) -> Prefixes:
 def _within_district(district: Prefixes, text: str) -> Prefixes:
     """A town follows its district in a lot address, and closes a road address in brackets."""
     names = [_local_names(code) for code in sorted({prefix[:PROVINCE] for prefix in district})]
-    for part in (text, *text.split("(")[1:]):
+    for part in (text, re.sub(words.WARD_NUMBER, "", text, count=1), *text.split("(")[1:]):
         towns = [_take(part, each, district) for each, _ in names]
         found = distinct(prefix for town, rest in towns for prefix in _within_town(town, rest))
         if found:

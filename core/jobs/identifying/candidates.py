@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...arrays import spread
-from ...files.tables.columns import ColumnPair
 from ...geodesy.catalogue import CATALOGUE, WEB_MERCATOR, WORLD_GEOGRAPHIC
 from ...geodesy.ellipsoids import Pair
 from ...geodesy.gazetteer import rough_metres
@@ -34,6 +33,7 @@ _SYSTEMS = [
 _NATIONWIDE = (5186, 5174, 5181, 2097)  # national data uses the central belt everywhere
 _JEJU_BELTS = (5168, 5175, 5182)
 _POINTS = 150
+_NEIGHBOURS = 1000.0  # metres
 _ZONE_MARGIN = 0.1  # degrees; districts on a zone's border keep to one side
 
 
@@ -89,6 +89,10 @@ class Candidate:
         """Where this reading puts the points, in WGS 84."""
         return _locate(self.system, self.swapped, points)
 
+    def is_neighbour(self, other: Candidate) -> bool:
+        """Whether the two share their belt and their axis order, as EPSG:5174, 2097 and 5181 do."""
+        return self.gap(other) < _NEIGHBOURS
+
     def gap(self, other: Candidate) -> float:
         """Roughly how many metres apart the two put the same sample."""
         first, second = (rough_metres(each.landed.lon, each.landed.lat) for each in (self, other))
@@ -136,9 +140,3 @@ def hint(candidates: list[Candidate]) -> str:
     """A sentence on the likeliest systems, for an error that asks for the source."""
     named = "; ".join(f"{each.label} ({each.place})" for each in [each for each in candidates if each.plausible][:5])
     return tr("By position it could be: {candidates}. Identify shows the evidence.", candidates=named) if named else ""
-
-
-def likelier_order(pair: ColumnPair) -> ColumnPair:
-    """Columns called X and Y, the way round that the best candidate reads them."""
-    best = [] if pair.settled else rank(pair.sample, either_order=True)[:1]
-    return pair.swapped if best and best[0].swapped else pair

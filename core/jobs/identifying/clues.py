@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...arrays import spread
+from ...errors import KoreanDatumError
 from .codes import read_file_name
 from .place_columns import place_columns, row_places
 from .places import PROVINCE, Place
@@ -174,7 +175,13 @@ def _by_attributes(samples: Sequence[FeatureSample], are_points: bool) -> Placed
 def _own_degrees(table: Table, pair: ColumnPair) -> OwnDegrees | None:
     from ...files.tables.columns import find_pairs  # converting a layer need not load the table readers
 
-    found = [] if pair.in_degrees else [each for each in find_pairs(table) if each.in_degrees and each.side != "old"]
+    try:
+        others = [] if pair.in_degrees else find_pairs(table)
+    except KoreanDatumError:
+        return None  # other columns in a doubtful notation are no evidence
+    found = [
+        each for each in others if each.in_degrees and each.side != "old" and set(each.columns).isdisjoint(pair.columns)
+    ]
     if len(found) != 1:
         return None
     rows = np.column_stack([pair.aligned(table), found[0].aligned(table)])

@@ -80,7 +80,7 @@ def _against_degrees(candidates: list[Candidate], degrees: OwnDegrees) -> Measur
         note = tr("The columns {pair} seem to be degrees of the old datum, so are no reference.", pair=degrees.label)
         return Measurement(candidates, None, [note], degrees)
     note = tr("The columns {pair} serve as the reference, taken as WGS 84.", pair=degrees.label)
-    return Measurement(ranked, matched, [note], degrees)
+    return Measurement(ranked, matched, [note] if matched else [], degrees)
 
 
 def _against_layer(candidates: list[Candidate], clues: Clues, layer: Known, progress: Progress) -> Measurement:

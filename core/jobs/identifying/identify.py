@@ -67,7 +67,7 @@ def identify_table(
     table: Table, options: TableOptions, evidence: Evidence, progress: Progress = SILENT
 ) -> Identification:
     """Columns called X and Y are reported the way round that the best reading takes them."""
-    pair = choose_pair(table, options.east_column, options.north_column, in_degrees=False)
+    pair = choose_pair(table, options.east_column, options.north_column, None, options.notation)
     clues = table_clues(table, pair)
     if clues.either_order:
         first_look = replace(clues, either_order=not titles_put_east_first(pair))
@@ -78,7 +78,9 @@ def identify_table(
     found = identify(clues, pair.system, evidence, progress)
     order = tr("Unless the axes are said to be swapped: {reading}", reading=pair.describe())
     return replace(
-        found, notes=[*table.notes, order, *pair.notes, *found.notes], warnings=[*found.warnings, *pair.warnings]
+        found,
+        notes=[*table.notes, order, *pair.notes, *found.notes],
+        warnings=[*found.warnings, *table.warnings, *pair.warnings],
     )
 
 
@@ -129,6 +131,8 @@ def _about_declared(finding: Finding) -> list[str]:
 def _about_reference(finding: Finding) -> list[str]:
     if finding.measurement is None or finding.matched:
         return []
+    if degrees := finding.measurement.own_degrees:
+        return [tr("The columns {pair} match no system closely, so they decide nothing.", pair=degrees.label)]
     return [
         tr("No candidate matches the reference clearly. It must show the same features, in a system that is certain.")
     ]

@@ -22,7 +22,7 @@ _PLANE = CATALOGUE["EPSG:5179"]
 _POINTS = 200
 _REACH = 1000.0  # metres; anything farther is simply no match
 # The nearest systems differ by 255 m, so a true match is far closer than that, and than its runner-up.
-LOOSEST_MATCH, _LEAD = 100.0, 2.5
+LOOSEST_MATCH, _LEAD, _EXACT_LEAD = 100.0, 2.5, 20.0
 _ON_THE_BORDER = 2.0  # metres; what the national transformation leaves
 _MOST_OUTSIDE, _LEAST_LEAD, _LEAST_POLYGONS = 0.1, 0.2, 3
 
@@ -157,7 +157,10 @@ def by_distance(candidates: list[Candidate]) -> list[Candidate]:
 
 def clear_match(ranked: list[Candidate], loosest: float = LOOSEST_MATCH) -> Candidate | None:
     distances = [each.distance for each in ranked if each.distance is not None] + [np.inf] * 2
-    return ranked[0] if distances[0] < loosest and distances[1] > max(_LEAD * distances[0], 1.0) else None
+    best, runner_up = distances[:2]
+    # Among small parcels any point is within a metre of some border, and only an exact match stands out.
+    stands_out = runner_up > max(_LEAD * best, 1.0) or runner_up > _EXACT_LEAD * max(best, 0.01)
+    return ranked[0] if best < loosest and stands_out else None
 
 
 def _in_plane(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:

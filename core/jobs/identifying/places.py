@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...geodesy.gazetteer import province, rough_metres
+from ...geodesy.korea import COASTAL_WATERS, in_waters_of
 from ...geodesy.outlines import box_gaps
 from ...geodesy.planar import chunks
 from ...geodesy.systems import Box
@@ -52,11 +53,16 @@ class Place(NamedTuple):
             return grades
         boxes = units.outlines.boxes[:, rings]
         whole = np.concatenate([boxes[:2].min(axis=1), boxes[2:].max(axis=1)])
-        nearby = np.flatnonzero(box_gaps(points, whole[:, None])[:, 0] <= FAR_AWAY)
+        nearby = np.flatnonzero(box_gaps(points, whole[:, None])[:, 0] <= COASTAL_WATERS)
         for part in chunks(len(nearby), len(rings)):
             rows = nearby[part]
             gaps = box_gaps(points[rows], boxes)
-            grades[rows[gaps.min(axis=1) <= FAR_AWAY]] = INSIDE if self.is_rough else OUTSIDE
+            nearest = gaps.min(axis=1)
+            grades[rows[nearest <= FAR_AWAY]] = INSIDE if self.is_rough else OUTSIDE
+            # A survey at sea is filed under the district ashore, which must not count against its true system.
+            beyond = rows[(nearest > FAR_AWAY) & (nearest <= COASTAL_WATERS)]
+            if len(beyond):
+                grades[beyond[in_waters_of(code, points[beyond])]] = OUTSIDE
             point_of, ring_of = np.nonzero(gaps <= MARGIN)
             if len(point_of) and not self.is_rough:
                 distances, holders = units.outlines.measure(points[rows], point_of, rings[ring_of])

@@ -10,7 +10,6 @@ from .places import FAR_AWAY
 from .tally import Tally
 from .weighing import Basis, Finding
 
-_NEIGHBOURS = 1000.0  # metres; readings this close share their belt and their axis order
 _MOST_COMPARED = 3
 _STRAY_SHARE = 0.02
 
@@ -195,4 +194,4 @@ def _division(matched: Candidate) -> str:
 
 
 def _are_neighbours(candidates: list[Candidate]) -> bool:
-    return all(each.gap(candidates[0]) < _NEIGHBOURS for each in candidates)
+    return all(each.is_neighbour(candidates[0]) for each in candidates)

@@ -9,19 +9,20 @@ from functools import cached_property
 import numpy as np
 
 from ...geodesy.gazetteer import rough_metres
+from ...geodesy.planar import lengths
 from ...progress import SILENT, Progress
 from .candidates import Candidate
-from .clues import PlacedPoints
+from .clues import Counted, PlacedPoints
 from .places import FAR, INSIDE
-from .sign_test import SIGNIFICANCE, chance, prevails
+from .sign_test import prevails
 
 _MOST_FAR_TO_FIT = 0.4  # shares of the points
 _MOST_FAR_TO_WIN = 0.15
 _PLAIN_LEAD = 0.5  # of points far away, which needs no test
-_OTHER_BELT = 0.1  # a smaller lead is between neighbouring systems
 _MOST_OUTSIDE_TO_PART = 0.25  # places named more loosely than this cannot part neighbours
 _VOTING_CELL = 50.0  # metres; the shops of one building are one witness
 _ONE_BORDER = 1000.0  # metres; votes from one place and so short a stretch may all come from a border that has moved
+_SWEEP_ROWS, _SWEEP_SPOTS, _SWEEP_GAP = 20, 3, 200.0  # points checked; votes; metres between them
 
 
 class Tally:
@@ -43,25 +44,24 @@ class Tally:
         return replace(candidate, outside=self.outside(candidate), checked=self.total)
 
     def beats(self, first: Candidate, second: Candidate) -> bool:
+        """Neighbours are compared by the points outside their place, and others by the points far from it."""
         if not self.fits(first):
             return False
         if self.far(second) - self.far(first) >= _PLAIN_LEAD * self.total:
             return True
-        leads = np.sign(self._grades(second) - self._grades(first))
-        if self.far(second) - self.far(first) < _OTHER_BELT * self.total:
-            if self.outside(first) > _MOST_OUTSIDE_TO_PART * self.total:
-                return False
-            # Between outside and far, 300 m makes a difference only by chance.
-            leads = leads * ((self._grades(first) == INSIDE) | (self._grades(second) == INSIDE))
-        return prevails(leads, self._cells) and self._is_widespread(leads > 0)
+        if not first.is_neighbour(second):
+            return self._outvotes(self._grades(first) == FAR, self._grades(second) == FAR)
+        if self.outside(first) > _MOST_OUTSIDE_TO_PART * self.total:
+            return False
+        misses, rival_misses = self._grades(first) != INSIDE, self._grades(second) != INSIDE
+        return self._outvotes(misses, rival_misses) or self._sweeps(first, rival_misses)
 
     def is_beaten(self, candidate: Candidate) -> bool:
         return any(self.beats(other, candidate) for other in self.candidates)
 
     def is_beyond_challenge(self, candidate: Candidate) -> bool:
         """Whether it misses too few points for any rival to beat it."""
-        could_lose_the_vote = chance(self.outside(candidate), 0) <= SIGNIFICANCE
-        return not could_lose_the_vote and self.far(candidate) < _PLAIN_LEAD * self.total
+        return self.outside(candidate) < _SWEEP_SPOTS and self.far(candidate) < _PLAIN_LEAD * self.total
 
     @cached_property
     def standing(self) -> list[Candidate]:
@@ -100,6 +100,21 @@ class Tally:
     @cached_property
     def _cells(self) -> np.ndarray:
         return np.unique(np.floor(self._positions / _VOTING_CELL) @ [1, 1j], return_inverse=True)[1]
+
+    def _outvotes(self, misses: np.ndarray, rival_misses: np.ndarray) -> bool:
+        leads = rival_misses.astype(int) - misses
+        return prevails(leads, self._cells) and self._is_widespread(leads > 0)
+
+    def _sweeps(self, candidate: Candidate, won: np.ndarray) -> bool:
+        """The sign test takes a miss to be as likely under the right system as under a wrong one. It is about thirty
+        times rarer, so a reading that misses nothing needs fewer votes, if they are too far apart to share a cause.
+        """
+        if self.outside(candidate) or self.total < _SWEEP_ROWS or self.placed.counted is Counted.VERTICES:
+            return False
+        spots = self._positions[won]
+        for _ in range(_SWEEP_SPOTS - 1):
+            spots = spots[lengths(spots - spots[:1]) > _SWEEP_GAP]
+        return bool(len(spots))
 
     def _is_widespread(self, won: np.ndarray) -> bool:
         if np.ptp(self._positions[won], axis=0).max() >= _ONE_BORDER:

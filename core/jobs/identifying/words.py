@@ -65,6 +65,7 @@ BEFORE_ADDRESS = "^[^가-힣]*(대한민국)?\\s*"
 WORD_GOES_ON = "(?!산\\s*\\d)[가-힣]|\\d+[가동]"  # 산 12 is a forest lot, and 1가 is part of a name
 LONE_NAME = "[가-힣][가-힣0-9·.]*[읍면동가로리](?![가-힣])"
 NUMBERED_WARD = "[가-힣]\\d+동$"  # as in 역삼1동, a 행정동, whose borders are not those of the 법정동
+WARD_NUMBER = "(?<=[가-힣])제?\\d+(?=동(?![가-힣]))"  # in an address, 역삼1동 stands for 역삼동
 
 # Column titles.
 PLACE_TITLE = (

@@ -17,7 +17,7 @@ def moved(features, target):
 
 
 def test_position_alone_names_no_winner_and_says_what_would(command, tmp_path):
-    result = command("identify", write_shapefile(tmp_path / "a.shp", [[SQUARE]], prj=None))
+    result = command("identify", write_shapefile(tmp_path / "a.shp", [[SQUARE]], prj=None, names=["a"]))
     assert result.system is None
     assert {each["system"] for each in result.candidates[:3]} == {"EPSG:5174", "EPSG:2097", "EPSG:5181"}
     assert "lands in Seoul" in result.candidates[0]["reason"]
@@ -47,7 +47,7 @@ def test_a_known_point_decides_and_contradicts_a_wrong_declaration(command, tmp_
 
 
 def test_swapped_axes_are_tried_and_a_declaration_at_sea_is_contradicted(command, tmp_path):
-    data = write_shapefile(tmp_path / "a.shp", [[np.fliplr(SQUARE)]])
+    data = write_shapefile(tmp_path / "a.shp", [[np.fliplr(SQUARE)]], names=["a"])
     result = command("identify", data)
     assert result.system is None
     assert "contradicts" in result.stderr
