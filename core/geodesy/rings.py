@@ -51,12 +51,15 @@ class Rings:
 
     def signed_areas(self) -> np.ndarray:
         """Of each ring; positive counter-clockwise."""
-        ring_of = np.repeat(np.arange(len(self.owners)), np.diff(self.bounds))
-        # From the ring's own first point, or products of coordinates near 10^6 would lose the square millimetres.
-        east, north = (self.points - self.points[self.bounds[:-1][ring_of]]).T
-        sides = self.sides
-        doubled = east[sides] * north[sides + 1] - east[sides + 1] * north[sides]
-        return np.bincount(ring_of[sides], doubled, len(self.owners)) / 2
+        sizes, areas = np.diff(self.bounds), np.zeros(len(self.owners))
+        firsts = self.bounds[:-1][sizes > 0]
+        if len(firsts):
+            # From the ring's own first point, or products of coordinates near 10^6 would lose the square millimetres.
+            east, north = (column - np.repeat(column[firsts], sizes[sizes > 0]) for column in self.points.T)
+            doubled = np.append(east[:-1] * north[1:] - east[1:] * north[:-1], 0)
+            doubled[firsts[1:] - 1] = 0  # the step from one ring to the next is no side
+            areas[sizes > 0] = np.add.reduceat(doubled, firsts) / 2
+        return areas
 
     def areas(self) -> np.ndarray:
         rings = np.abs(self.signed_areas()) * np.where(self.holes, -1, 1)

@@ -39,6 +39,7 @@ class Feed:
             if block.ids is not None:
                 self.has_own_ids |= not np.isin(np.array(block.ids) - block.places, (0, 1)).all()
             yield block
+            progress.check()
 
     def converted(self, progress: Progress, straight: bool = False) -> Iterator[tuple[Block, np.ndarray]]:
         """Each block, and its features' boxes. `straight` is for a format without curves."""

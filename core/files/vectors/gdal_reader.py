@@ -149,6 +149,9 @@ class GdalLayer(Layer):
         blobs = [wkb_of(feature) for feature in self._spread(most)]
         return Geometries(blobs, spread(range(1, self.count + 1), most)).rings()
 
+    def shape_blocks(self, progress: Progress) -> Iterator[Rings]:
+        return (block.geometries.rings() for block in self._source.blocks(progress))
+
     def attributes(self) -> tuple[list[str], Iterator[Sequence[Any]]]:
         return self._names(), iter([self._source.values(feature) for feature in self._spread(None)])
 

@@ -67,6 +67,10 @@ class Layer(ABC):
     def shapes(self, most: int | None = None) -> Rings:
         """The paths of every feature, or of about `most` spread over the layer. A point is a path of one."""
 
+    def shape_blocks(self, progress: Progress) -> Iterator[Rings]:
+        """Every feature's paths, some thousands of features at a time, each block numbered from 0."""
+        yield self.shapes()
+
     @abstractmethod
     def attributes(self) -> tuple[list[str], Iterator[Sequence[Any]]]:
         """Field names, and a row for each feature."""

@@ -45,6 +45,9 @@ class Shapefile(Layer):
     def shapes(self, most: int | None = None) -> Rings:
         return self.shp.rings(most)
 
+    def shape_blocks(self, progress: Progress) -> Iterator[Rings]:
+        return (records.rings() for records in self.shp.blocks(0, progress))
+
     def attributes(self) -> tuple[list[str], Iterator[Sequence[Any]]]:
         return self.dbf.read() if self.dbf else ([], iter([()] * self.count))
 

@@ -38,10 +38,11 @@ class GeoJson(Dataset, Layer):
     def shapes(self, most: int | None = None) -> Rings:
         if most is not None:
             return Paths(*self._spread(most)).rings()
-        blocks = self._document.blocks(self._progress)
-        return Rings.joined(
-            [Paths([parsed(parse, *each) for each in zip(texts, places)], places).rings() for places, texts in blocks]
-        )
+        return Rings.joined(list(self.shape_blocks(self._progress)))
+
+    def shape_blocks(self, progress: Progress) -> Iterator[Rings]:
+        for places, texts in self._document.blocks(progress):
+            yield Paths([parsed(parse, *each) for each in zip(texts, places)], places).rings()
 
     def attributes(self) -> tuple[list[str], Iterator[Sequence[Any]]]:
         blocks = self._document.blocks(self._progress)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ....geodesy.rings import Rings
-from ....progress import Progress
+from ....progress import SILENT, Progress
 from ..geometry_types import ANY, NAMES, code_of, from_flags
 from ..layer import Layer
 from ..source import Block, Field, Kind, Preview, Source
@@ -51,12 +51,18 @@ class GeoPackageLayer(Layer):
         self._names = [each.name for each in table.columns if each.name.lower() != column.lower()]
 
     def shapes(self, most: int | None = None) -> Rings:
+        if most is None:
+            return Rings.joined(list(self.shape_blocks(SILENT)))
         with sqlite_errors():
-            if most is None:
-                blobs = [blob for _, columns in self.table.batches([self.column]) for blob in columns[0]]
-            else:
-                blobs = [row[0] for row in self.table.spread([self.column], most)]
+            blobs = [row[0] for row in self.table.spread([self.column], most)]
         return read_blobs(blobs, range(1, len(blobs) + 1)).rings()
+
+    def shape_blocks(self, progress: Progress) -> Iterator[Rings]:
+        done = 0
+        with sqlite_errors():
+            for keys, (blobs,) in self.table.batches([self.column]):
+                progress.reach((done := done + len(keys)) / self.count)
+                yield read_blobs(blobs, keys).rings()
 
     def attributes(self) -> tuple[list[str], Iterator[Sequence[Any]]]:
         with sqlite_errors():
