@@ -71,7 +71,7 @@ def control_of(options: Namespace, source: str, target: str | None, progress: Pr
         options.source_geoid,
         options.target_geoid,
         not options.no_heights,
-        notation=getattr(options, "notation", None),
+        notation=options.notation,
     )
     control = load_control(
         options.points, source, target, columns, sheet=options.sheet, encoding=options.encoding, progress=progress

@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from ...core.files.reports.text import to_text
-from ...core.jobs.fitting.fit import run_fit
+from ...core.jobs.fitting.fit import run_fit, with_suggestions
 from ...core.jobs.fitting.fit_files import FitFiles, fit_writers
 from ...core.jobs.fitting.report import fit_data, fit_document
 from ...core.language import tr
@@ -22,22 +22,35 @@ def add_arguments(parser: ArgumentParser) -> None:
     shared.add_report(parser)
     add_fit(parser)
     add_rule(parser)
+    group = parser.add_argument_group(tr("where to survey next"))
+    group.add_argument("--suggest", type=int, metavar="N", help=tr("list the N places most worth surveying"))
+    group.add_argument(
+        "--candidates",
+        "--parcels",
+        type=Path,
+        metavar="FILE",
+        help=tr("choose among these points, or these parcels' corners (default: the control's area)"),
+    )
+    group.add_argument("--suggestions", type=Path, metavar="FILE", help=tr("write the places as a table or a layer"))
     shared.add_overwrite(parser)
 
 
 def run(options: Namespace, console: Console) -> None:
     outputs = FitFiles(
-        shared.paths(*options.points, options.baselines),
+        shared.paths(*options.points, options.baselines, options.candidates),
         options.overwrite,
         model=options.output,
         report=options.report,
         residuals=options.residuals,
         uncertainty=options.uncertainty,
         adjusted=options.adjusted,
+        suggestions=options.suggestions,
     ).check()
     result = run_fit(
         control_of(options, options.source, options.target, console.progress), fit_of(options), console.progress
     )
+    if options.suggest is not None or options.candidates or options.suggestions:
+        result = with_suggestions(result, options.suggest, options.candidates, console.progress)
     document = fit_document(result)
     outputs.write(document, fit_writers(result))
     console.result(

@@ -34,27 +34,36 @@ class Fit(Algorithm):
         self.add_choice("RULE", tr("Rule"), (rule.title for rule in RULES.values()), advanced=True)
         self.add_number("TOLERANCE", tr("Tolerance, in place of the rule's (m)"), advanced=True)
         self.add_number("SCALE", tr("Map scale denominator, such as 1200"), whole=True, advanced=True)
+        self.add_number("SUGGEST", tr("Number of places to survey next"), whole=True, advanced=True)
+        self.add_layer("CANDIDATES", tr("Candidate points or parcels"), optional=True, tables=True, advanced=True)
         self.add_overwrite()
         self.add_destination("OUTPUT", tr("Model"), each_of([".json"]), optional=False)
         parameters.add_report(self)
         parameters.add_fit_layers(self)
+        self.add_sink("SUGGESTIONS", tr("Where to survey next"), wanted=False)
         self.addOutput(QgsProcessingOutputNumber("EXPECTED_ERROR", tr("Expected error (m)")))
         self.addOutput(QgsProcessingOutputString("VERDICT", tr("Verdict")))
 
     def work(self, run: Run) -> dict[str, Any]:
         from ...core.files.reports.text import to_text
-        from ...core.jobs.fitting.fit import run_fit
+        from ...core.jobs.fitting.fit import run_fit, with_suggestions
         from ...core.jobs.fitting.fit_files import fit_writers
         from ...core.jobs.fitting.report import fit_document
+        from ...core.jobs.fitting.suggestions import suggestion_layer
         from .options import control_of, files_of, fit_of, publish_fit
 
         outputs = files_of(run, model="OUTPUT", report="REPORT")
         result = run_fit(
             control_of(run, run.system("SOURCE", True), run.system("TARGET", True)), fit_of(run), run.progress
         )
+        if any(map(run.given, ("SUGGEST", "CANDIDATES", "SUGGESTIONS"))):
+            count = int(run.number("SUGGEST") or 0) or None
+            result = with_suggestions(result, count, run.layers.get("CANDIDATES"), run.progress)
         document = fit_document(result)
         outputs.write(document, fit_writers(result))
         publish_fit(run, result)
+        if suggestions := result.suggestions:
+            run.publish("SUGGESTIONS", lambda: suggestion_layer(suggestions))
         run.tell([to_text(document), *result.control.notes], result.warnings)
         return {**run.results, "EXPECTED_ERROR": result.model.expected_error, "VERDICT": result.model.verdict.level}
 

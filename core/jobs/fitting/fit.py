@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
 from ...cadastre.network import NetworkOptions
 from ...errors import KoreanDatumError, concerning
+from ...files.vectors.layer import Layer
 from ...fitting.clusters import clusters
 from ...fitting.control import OFF, ControlSet
 from ...fitting.coverage import Evidence
@@ -27,9 +29,11 @@ from .judging import dropping_findings, judge_fit
 from .network import fit_findings
 from .preparing import FitPoints, prepare
 from .result import FitResult, point_records
-from .validation import unseen_errors, with_registered_sigmas
+from .suggestions import suggest_sites
+from .validation import unseen_errors, on_registered_values
 
 _POINTS_BETWEEN_CANCELS = 500
+_USUAL_SUGGESTIONS = 10
 
 
 @dataclass(frozen=True)
@@ -73,16 +77,19 @@ def run_fit(control: ControlSet, options: FitOptions, progress: Progress = SILEN
     if options.mean_deviation and options.method == AUTO:
         options = replace(options, method=REGULATION_METHOD)
     with concerning(control.name):
-        if not options.drop_flagged:
-            return _fit(control, options, replace(control, points=()), progress)
-        first = _fit(
-            control,
-            replace(options, kriging=None, mean_deviation=False),
-            replace(control, points=()),
-            progress.part(0, 0.3),
-        )
-        dropped = first.control.only(first.flagged & first.used)
-        return _fit(control.with_role(control.among(dropped), OFF), options, dropped, progress.part(0.3, 1))
+        dropped = replace(control, points=())
+        if options.drop_flagged:
+            first = _fit(control, replace(options, kriging=None, mean_deviation=False), dropped, progress.part(0, 0.3))
+            dropped, progress = first.control.only(first.flagged & first.used), progress.part(0.3, 1)
+        return _fit(control.with_role(control.among(dropped), OFF), options, dropped, progress)
+
+
+def with_suggestions(
+    result: FitResult, count: int | None, candidates: Path | Layer | None, progress: Progress = SILENT
+) -> FitResult:
+    """With the places most worth surveying next, among the candidates or over the control's area."""
+    suggestions = suggest_sites(result.model, _USUAL_SUGGESTIONS if count is None else count, candidates, progress)
+    return replace(result, suggestions=suggestions, warnings=[*result.warnings, *suggestions.warnings])
 
 
 def _fit(given: ControlSet, options: FitOptions, dropped: ControlSet, progress: Progress) -> FitResult:
@@ -90,7 +97,7 @@ def _fit(given: ControlSet, options: FitOptions, dropped: ControlSet, progress: 
     control, used = points.registered, points.used
     base = fit_base(points.adjusted, options.method, options.pivot)
     if points.network:
-        base = with_registered_sigmas(base, points)
+        base = on_registered_values(base, points, points.network)
     progress.reach(0.4)
     groups = np.full(len(control), -1)
     groups[used] = clusters(control.in_plane("source")[1][used])
@@ -98,7 +105,7 @@ def _fit(given: ControlSet, options: FitOptions, dropped: ControlSet, progress: 
     if options.kriging or options.mean_deviation:
         trial = _field_trial(trial, points, options.kriging, progress.part(0.4, 1))
 
-    flagged = _flagged(base, points) | control.among(dropped)
+    flagged = base.blunders.flagged | control.among(dropped)
     held_out = np.where(used[:, None], trial.held_out, trial.layer_residuals[:, :2])
     errors = lengths(held_out)
     cautions = _cautions(trial, points, flagged)
@@ -147,13 +154,6 @@ def _field_trial(base: _Trial, points: FitPoints, options: KrigingOptions | None
         pieces.append(residuals(field.model, piece))
     fitted = np.where(points.is_registered[:, None], np.vstack(pieces), base.residuals)
     return _Trial(field.model, fitted, base.layer_residuals, fitted, field.left_out, field.held_out, field)
-
-
-def _flagged(base: BaseFit, points: FitPoints) -> np.ndarray:
-    if not (network := points.network):
-        return base.blunders.flagged
-    # Points that are not in use were not adjusted, so the fit cannot judge them.
-    return (base.blunders.flagged & points.used) | points.registered.among(network.control.only(network.outliers))
 
 
 def _cautions(trial: _Trial, points: FitPoints, flagged: np.ndarray) -> list[str]:

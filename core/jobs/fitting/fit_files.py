@@ -18,6 +18,7 @@ from ...language import tr
 from .layers import residual_arrows, uncertainty_cells
 from .network_report import write_adjusted
 from .result import FitResult
+from .suggestions import write_suggestions
 
 Writers = dict[str, Callable[[Path], object]]  # by the name of the field that holds the path
 _Files = TypeVar("_Files", bound="FitFiles")
@@ -34,6 +35,7 @@ class FitFiles:
     residuals: Path | None = None
     uncertainty: Path | None = None
     adjusted: Path | None = None
+    suggestions: Path | None = None
 
     @property
     def paths(self) -> dict[str, Path]:
@@ -63,12 +65,15 @@ class FitFiles:
 
 
 def fit_writers(fit: FitResult) -> Writers:
-    return {
+    writers: Writers = {
         "model": lambda path: write_model(fit.model, path),
         "residuals": lambda path: write_features(residual_arrows(fit), path),
         "uncertainty": lambda path: write_features(uncertainty_cells(fit.model), path),
         **(network_writers(fit.network) if fit.network else {}),
     }
+    if suggestions := fit.suggestions:
+        writers["suggestions"] = lambda path: write_suggestions(suggestions, path)
+    return writers
 
 
 def network_writers(network: Network) -> Writers:

@@ -1,4 +1,4 @@
-"""A fit's evidence: as a report, as data, and as layers."""
+"""A fit's evidence, as a report and as data."""
 
 from __future__ import annotations
 
@@ -8,20 +8,21 @@ import numpy as np
 
 from ...arrays import indices
 from ...files.model_file import parameters_content
-from ...files.reports.charts import arrow_map, variogram_plot
+from ...files.reports.charts import arrow_map
 from ...files.reports.document import Document, Figure, Grid, Part, Section, facts, number
 from ...fitting.control import CHECK, OFF, USED
 from ...fitting.fields import DistrictMeans
-from ...fitting.folds import BEND_EDGE
-from ...fitting.kriging import FADE_RATIO, KrigedField
-from ...fitting.kriging_fit import empirical_variogram
-from ...fitting.methods import METHODS, REGULATION_METHOD, VARIOGRAM_TITLES
+from ...fitting.kriging import KrigedField
+from ...fitting.methods import METHODS, REGULATION_METHOD
 from ...fitting.model import Model
 from ...geodesy.planar import lengths
-from ...language import deferred, length_text, tr
+from ...language import deferred, tr
+from .distortion_report import distortion_sections
 from .judging import Judgement
 from .network_report import network_data, network_sections
+from .prediction_report import prediction_data, prediction_sections
 from .result import FitResult
+from .suggestions import suggestion_data, suggestion_section
 
 _RATIOS = ("redundancy", "standardised_residual")  # the other columns of points are in metres
 ROLE_TITLES = {USED: deferred("used"), CHECK: deferred("check"), OFF: deferred("off")}
@@ -32,11 +33,12 @@ def fit_document(result: FitResult) -> Document:
     sections = [
         Section(tr("Parameters"), [parameter_grid(model)], essential=True),
         _accuracy(result),
+        *([_comparison(result)] if result.base.comparison else []),
+        *prediction_sections(result),
+        *([suggestion_section(result.suggestions)] if result.suggestions else []),
         _map(result),
         _points(result),
     ]
-    if result.base.comparison:
-        sections.insert(2, _comparison(result))
     sections += distortion_sections(result)
     sections += network_sections(result.network) if result.network else []
     sections += [_regulation(model), _correlations(result), _inputs(result)]
@@ -71,6 +73,8 @@ def fit_data(result: FitResult) -> dict[str, Any]:
         "points": model.points,
         "distortion": distortion,
         "network": network_data(result.network) if result.network else None,
+        **prediction_data(result),
+        "suggestions": suggestion_data(result.suggestions) if result.suggestions else None,
         "notes": result.control.notes,
         "warnings": result.warnings,
     }
@@ -105,43 +109,6 @@ def parameter_grid(model: Model) -> Grid:
     return Grid([tr("Parameter"), tr("Value"), tr("Sigma"), tr("Unit"), ""], rows)
 
 
-def distortion_sections(result: FitResult) -> list[Section]:
-    field = result.model.field
-    if isinstance(field, DistrictMeans):
-        rows = [[name, str(field.districts.count(name)), *map(number, mean)] for name, mean in field.means.items()]
-        grid = Grid([tr("District"), tr("Points"), tr("East (m)"), tr("North (m)")], rows)
-        return [Section(tr("Mean deviations by district"), [grid], essential=True)]
-    if not isinstance(field, KrigedField) or result.steepness is None:
-        return []
-    variogram, (lags, observed) = field.variogram, empirical_variogram(field)
-    curve_lags = np.linspace(0, lags.max(initial=1) * 1.05, 80)
-    parts: list[Part] = [
-        facts(
-            (tr("Variogram"), tr(VARIOGRAM_TITLES[variogram.family])),
-            (tr("Range"), length_text(variogram.range)),
-            (tr("Sill"), f"{variogram.sill:.4g} m²"),
-            (tr("Nugget (share of the sill)"), f"{variogram.nugget:g}"),
-            (tr("Edge weight"), f"{variogram.edge_weight:.0f}"),
-            (tr("Cap"), length_text(field.cap) if field.cap else ""),
-            (tr("Fades out, from the points"), f"{length_text(field.reach)} ~ {length_text(field.reach * FADE_RATIO)}"),
-            (tr("Folds"), tr("found") if len(result.steepness.folds) else tr("none found")),
-        ),
-        tr(
-            "Shared vertices stay identical. Where the field is steepest, a vertex on a neighbour's {edge:g} m side "
-            "leaves "
-            "it by up to {bend:.3f} m. The audit measures this on the real parcels.",
-            edge=BEND_EDGE,
-            bend=result.steepness.bend,
-        ),
-    ]
-    if len(lags):
-        plot = variogram_plot(lags, observed, curve_lags, variogram.semivariance(curve_lags))
-        parts.append(
-            Figure(plot, tr("The residuals' variogram (dots), and the model that predicted them best (line)."))
-        )
-    return [Section(tr("Kriged distortion"), parts, essential=True)]
-
-
 def _accuracy(result: FitResult) -> Section:
     figures = result.statistics
 
@@ -150,16 +117,12 @@ def _accuracy(result: FitResult) -> Section:
 
     tolerance, evidence = result.judgement.tolerance, result.judgement.evidence
     share, radius = evidence.share_within(tolerance), evidence.radius
-    kriged = isinstance(result.model.field, KrigedField)
     grid = facts(
         (tr("Horizontal residual, RMS"), metres("rms")),
         (tr("East and north, RMS"), ", ".join(filter(None, map(metres, ("rms_east", "rms_north"))))),
         (tr("Up, RMS"), metres("rms_up")),
         (tr("Largest horizontal residual"), metres("largest")),
-        (
-            tr("Cross-validation error (20 folds), RMS") if kriged else tr("Leave-one-out error, RMS"),
-            metres("leave_one_out_rms"),
-        ),
+        (tr("Leave-one-out error, RMS"), metres("leave_one_out_rms")),
         (tr("Check points, RMS"), metres("check_rms")),
         (tr("Independent points (close ones count once)"), str(evidence.count)),
         (tr("Of those, within {tolerance:g} m", tolerance=tolerance), "" if share is None else f"{share:.1%}"),

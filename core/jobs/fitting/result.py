@@ -18,6 +18,7 @@ from ...fitting.verdict import BOUNDARY_TOLERANCE
 from ...geodesy.planar import lengths, rms
 from .field import FieldFit
 from .judging import Judgement
+from .suggestions import Suggestions
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ class FitResult:
     field_fit: FieldFit | None
     judgement: Judgement
     warnings: list[str]
+    suggestions: Suggestions | None = None
 
     @property
     def used(self) -> np.ndarray:
@@ -90,6 +92,7 @@ def point_records(result: FitResult) -> list[dict[str, Any]]:
             standardised_residual=float(np.fmax.reduce(np.abs(standardised[index]))),
             leave_one_out=float(lengths(result.left_out[index])),
             held_out=float(lengths(result.held_out[index])),
+            smallest_findable_blunder=float(result.base.blunders.findable[index]),
             sigma=point.sigma,
             district=point.district,
         )

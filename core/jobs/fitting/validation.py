@@ -6,7 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...fitting.control import USED
+from ...cadastre.network import Network
+from ...fitting.blunders import search_blunders
 from ...fitting.estimators import estimator
 from ...fitting.fit import BaseFit, residuals
 from ...fitting.least_squares import Solution
@@ -29,9 +30,18 @@ def unseen_errors(base: BaseFit, points: FitPoints, groups: np.ndarray) -> np.nd
     return np.where((points.is_registered & ~fixed)[:, None], errors, np.nan)
 
 
-def with_registered_sigmas(base: BaseFit, points: FitPoints) -> BaseFit:
+def on_registered_values(base: BaseFit, points: FitPoints, network: Network) -> BaseFit:
+    """A fit to adjusted coordinates, with the sigmas and the search for blunders that the registered values give."""
+    blunders = search_blunders(estimator(base.model.method, points.registered), points.used & points.is_registered)
+    flagged = blunders.flagged | (base.blunders.flagged & points.used)  # the points not in use were not adjusted
+    if not blunders.local:  # otherwise a value out of line with the whole network may only lie in a block
+        flagged |= points.registered.among(network.control.only(network.outliers))
+    return replace(_with_registered_sigmas(base, points), blunders=replace(blunders, flagged=flagged))
+
+
+def _with_registered_sigmas(base: BaseFit, points: FitPoints) -> BaseFit:
     """Adjusted coordinates leave next to no residual, but the parameters are only as sure as the registered values."""
-    counted = (points.registered.column("role") == USED) & points.is_registered
+    counted = points.used & points.is_registered
     misses = residuals(base.model, points.registered)[counted, :2]
     freedom = misses.size - 3  # the network's shift and turn were taken from them
     variance = float((base.solution.weights[counted, :2] * misses**2).sum()) / freedom

@@ -7,7 +7,7 @@ from korean_datum.core.cadastre.network import NetworkOptions
 from korean_datum.core.fitting.kriging_fit import KrigingOptions
 from korean_datum.core.jobs.fitting.report import fit_data
 from korean_datum.scripts.benchmarks import verdict as reach
-from support import DATA, SAMPLES, by_proj, gap, scattered, write_control
+from support import DATA, SAMPLES, by_proj, gap, read_rows, scattered, write_control
 
 SYSTEMS = ("--from", 5174, "--to", 5186)
 
@@ -147,3 +147,10 @@ def test_good_verdicts_are_seldom_wrong(kind):
     good, share = reach.outcomes(reach.simulated(kind, 80, seed=2)).T
     assert good.sum() >= 10
     assert np.mean(share[good > 0] < 0.9) <= 0.05
+
+
+def test_the_command_suggests_where_to_survey(command, tmp_path):
+    words = ("--suggest", 3, "--parcels", SAMPLES / "parcels.shp", "--suggestions", tmp_path / "next.csv")
+    result = command("fit", SAMPLES / "control.csv", *SYSTEMS, *words)
+    assert [row["name"] for row in read_rows(tmp_path / "next.csv")] == [each["name"] for each in result.suggestions]
+    assert len(result.suggestions) == 3

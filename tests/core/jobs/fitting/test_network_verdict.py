@@ -79,3 +79,12 @@ def test_sound_networks_of_780_baselines_fit_and_one_blunder_is_named():
     assert levels.count("good") >= 38
     lines = grid_baselines(places, noise=0.005) + grid_baselines(places * (1 + 3e-5), [(3, 7)])
     assert "the worst first: P3-P7." in adjusted(places, lines)[1].text
+
+
+@pytest.mark.parametrize("count", [8, 32])
+def test_a_blunder_that_the_adjustment_absorbs_is_still_found(count):
+    source, target = (side[:count].copy() for side in table_sides(DATA / "seoul-registered.csv"))
+    target[5] += 2
+    result = fitted(source, target, "affine", SYSTEMS, {"network": NetworkOptions()})
+    assert (result.model.flagged, result.model.verdict.level) == (["P5"], "bad")
+    assert result.base.blunders.findable.min() > 0.1

@@ -9,6 +9,7 @@ from qgis.core import (
 )
 from qgis.gui import QgsMapMouseEvent
 from qgis.PyQt.QtCore import QEvent, Qt
+from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QAbstractButton, QFileDialog
 
 from dialog_support import add, choose, first_vertex
@@ -84,3 +85,12 @@ def test_clicks_snap_to_the_layers_own_vertices(plugin, settle, tmp_path, qgis_i
     assert np.array_equal(dialog.control.column("source"), old[:3])
     assert np.array_equal(dialog.control.column("target"), new[:3])
     assert dialog.fit.statistics["largest"] < 0.001
+
+
+def test_the_verdict_follows_the_tolerance_typed(plugin, settle):
+    dialog = plugin.open("fit.FitDialog")
+    dialog.steps.file.setFilePath(str(SAMPLES / "control.csv"))
+    assert "miss the 0.07 m tolerance" in settle(dialog)
+    QTest.keyClicks(dialog.steps.tolerance, "0.25")
+    dialog.steps.tolerance.editingFinished.emit()
+    assert "within the 0.25 m tolerance" in settle(dialog)

@@ -100,3 +100,11 @@ def test_control_points_from_two_layers(run, tmp_path):
     )
     assert result["EXPECTED_ERROR"] < 0.001
     assert json.loads((tmp_path / "m.json").read_text(encoding="utf-8"))["points"][3]["name"] == "라"
+
+
+def test_a_fit_gives_its_verdict_for_a_tolerance_and_suggests_places(run, tmp_path):
+    assert run("fit", **CONTROL, OUTPUT=tmp_path / "a.json")["VERDICT"] == "doubtful"
+    result = run(
+        "fit", **CONTROL, TOLERANCE=0.25, SUGGEST=4, SUGGESTIONS="TEMPORARY_OUTPUT", OUTPUT=tmp_path / "b.json"
+    )
+    assert (result["VERDICT"], result["SUGGESTIONS"].featureCount()) == ("good", 4)
