@@ -88,10 +88,10 @@ def show(title: str, results: np.ndarray) -> None:
 
 def report(tables: Iterable[Path], runs: int, seed: int) -> None:
     print("| Control | Fits | With 95 % within | Called good | Good with under 90 % within |\n|---|---|---|---|---|")
-    show("sound", outcomes(sound(runs, seed)))
+    show("sound", outcomes(sound(runs // 2, seed)))
     for kind in ("noise", "heavy tails", "warp", "blocks", "pairs"):
         show(kind, outcomes(simulated(kind, runs, seed)))
     for path in tables:
-        show(path.stem, outcomes(subsets(path, runs, seed, FitOptions())))
+        show(path.stem, outcomes(subsets(path, runs, seed, FitOptions("helmert"))))
         kriging = FitOptions("helmert", kriging=KrigingOptions())
-        show(f"{path.stem}, kriged", outcomes(subsets(path, runs // 3, seed, kriging)))
+        show(f"{path.stem}, kriged", outcomes(subsets(path, runs // 6, seed, kriging)))

@@ -30,7 +30,7 @@ from .network import fit_findings
 from .preparing import FitPoints, prepare
 from .result import FitResult, point_records
 from .suggestions import suggest_sites
-from .validation import unseen_errors, on_registered_values
+from .validation import on_registered_values, unseen_errors
 
 _POINTS_BETWEEN_CANCELS = 500
 _USUAL_SUGGESTIONS = 10
