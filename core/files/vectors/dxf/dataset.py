@@ -48,7 +48,7 @@ class Dxf(Dataset, Layer):
         return Rings(np.vstack(points), bounds, drawn, drawn < 0, -(-self.count // step))
 
     def spread_features(self, most: int) -> tuple[Rings, list[str], list[Sequence[Any]]]:
-        shapes = self.shapes(most)
+        shapes = self._survey.sampled_shapes(most) or self.shapes(most)
         return shapes, [], [()] * shapes.parcel_count
 
     def attributes(self) -> tuple[list[str], Iterator[Sequence[Any]]]:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....arrays import spread
+from ....geodesy.rings import Rings
 from ....progress import Progress
 from ..layer import SAMPLED_FEATURES, SAMPLED_POINTS
 from .blocks import Blocks, Placement
@@ -19,7 +20,7 @@ from .reading import open_records
 from .records import EMBEDDED_OBJECT, Record
 from .site import Site
 
-_POINTS_OF_A_SAMPLE = 40
+_POINTS_KEPT, _POINTS_WEIGHED = 4000, 40  # of a sampled entity; a long contour must not outweigh the rest
 _SAMPLED_TEXTS = 5000
 _DIMENSION_BLOCK = re.compile(r"\*D\d+")
 _NO_SITE = Site()
@@ -43,17 +44,26 @@ class Survey:
         self.texts: list[bytes] = []  # some that are not ASCII
         self._unread: Counter[tuple[str, str]] = Counter()  # by block and kind
         self._inserted: set[str] = set()
-        self._samples: list[list[complex]] = []
+        self._samples: list[np.ndarray] = []
+        self._samples_are_whole = True
         self._movable_count, self._step, self._is_sampling = 0, 1, False
         with open_records(path, progress) as batches:
             for batch in batches:
                 for record in batch:
                     self._add(record)
                 self._add_texts(batch)
-        points = as_columns([point for sample in self._samples for point in sample])
+        points = np.vstack([as_columns([]), *(spread(sample, _POINTS_WEIGHED) for sample in self._samples)])
         points = points[np.isfinite(points).all(axis=1)]
         self.sample: np.ndarray = spread(points, SAMPLED_POINTS)
         self.site = Site.of(points)
+
+    def sampled_shapes(self, most: int) -> Rings | None:
+        """Spares a further pass, unless more are wanted than were kept, or one was too long to keep whole."""
+        if not self._samples_are_whole or (most > len(self._samples) and self._step > 1):
+            return None
+        paths = spread([sample for sample in self._samples if len(sample)], most)
+        bounds, owners = np.cumsum([0, *map(len, paths)]), np.arange(len(paths))
+        return Rings(np.vstack([as_columns([]), *paths]), bounds, owners, owners < 0, len(paths))
 
     def unread_by_gdal(self) -> Counter[str]:
         """Of the entities in model space, and in the blocks that it shows."""
@@ -104,8 +114,9 @@ class Survey:
         elif record.kind in DIMENSIONS and record.name(2):
             block = DimensionBlock(record.point_of(12), record.is_mirrored, record.feature)
             self.dimension_blocks.setdefault(record.name(2), block)
-        if self._is_sampling and len(self._samples[-1]) < _POINTS_OF_A_SAMPLE:
-            self._samples[-1] += spread(self.points_of(record), _POINTS_OF_A_SAMPLE)
+        if self._is_sampling and (points := self.points_of(record)):
+            self._samples_are_whole &= len(self._samples[-1]) + len(points) <= _POINTS_KEPT
+            self._samples[-1] = spread(np.vstack([self._samples[-1], as_columns(points)]), _POINTS_KEPT).copy()
 
     def _start_sample(self) -> bool:
         """Every `_step`th entity is sampled, and the step doubles whenever there are too many."""
@@ -114,7 +125,7 @@ class Survey:
             self._samples, self._step = self._samples[::2], 2 * self._step
         if number % self._step:
             return False
-        self._samples.append([])
+        self._samples.append(as_columns([]))
         return True
 
     def _add_texts(self, batch: list[Record]) -> None:

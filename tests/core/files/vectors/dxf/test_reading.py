@@ -106,6 +106,12 @@ def test_the_sample_comes_from_all_over(tmp_path):
     assert np.diff([198_000, *flat(sample)[:, 0], 203_000]).max() <= 8
 
 
+@pytest.mark.parametrize("vertices", [3, 4001])
+def test_sampled_features_are_whole(tmp_path, vertices):
+    drawing = Dxf(typed(tmp_path / "a.dxf", f"{POINT} 0 LWPOLYLINE " + "10 198000 20 451000 " * vertices))
+    assert drawing.sample_features().shapes.bounds.tolist() == [0, 1, 1 + vertices]
+
+
 @pytest.mark.slow
 def test_memory_does_not_grow_with_the_drawing(tmp_path, monkeypatch):
     monkeypatch.setattr(reading, "BYTES_AT_ONCE", 4000)
