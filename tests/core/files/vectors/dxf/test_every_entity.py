@@ -94,3 +94,14 @@ def test_solids_are_named(command, tmp_path):
         drawing.modelspace().new_entity(kind, {}).sat = ["400 0 1 0"]
     warnings = converted(command, tmp_path, drawing)[2]
     assert f"old coordinates: {', '.join(f'{kind} (1)' for kind in SOLIDS)}." in warnings
+
+
+@pytest.mark.slow
+def test_a_real_map(command, samples, tmp_path):
+    source = samples / "layers" / "topo_dxf" / "7111_7114.dxf"
+    warnings = command("convert", source, "-o", tmp_path / "b.dxf", "--from", 5174, "--to", 5187).stderr
+    before, after = ezdxf.readfile(source), ezdxf.readfile(tmp_path / "b.dxf")
+    assert_drawn_where_proj_says(before, after)
+    old, new = (each.viewports.get("*Active")[0].dxf.center for each in (before, after))
+    assert gap(flat([new]), moved([old])) < 1e-4
+    assert "Warning" not in warnings
