@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from ..geodesy.planar import convex_hull, distance_to_segments
+from ..geodesy.planar import chunks, convex_hull, distance_to_segments
 from ..geodesy.systems import Box, System
 
 _MARGIN = 1.0  # metres, so that the outermost control points are themselves inside
+_STRETCHES = 64
 
 
 @dataclass(frozen=True)
@@ -27,24 +29,38 @@ class Area:
 
     def outside(self, east: np.ndarray, north: np.ndarray) -> tuple[int, float]:
         """How many points lie outside, and the farthest one's distance in metres."""
-        scale = np.array(self.system.metres_per_unit(self.box.centre[1]))
-        starts = self.corners * scale
-        ends = np.roll(starts, -1, axis=0)
+        scale, starts, ends = self._sides
         if len(starts) < 3:
             distances = distance_to_segments(np.column_stack([east, north]) * scale, starts, ends)
             return int((distances > _MARGIN).sum()), float(distances.max(initial=0))
+        # Only an edge that cuts the points' bounding box, or lies inside it, can have a point beyond it.
+        box = Box.around(east, north)
+        extremes = [[box.west, box.west, box.east, box.east], [box.south, box.north] * 2, [1] * 4]
+        cutting = self._lines[(self._lines @ np.array(extremes) > _MARGIN).any(axis=1)]
+        if not len(cutting):
+            return 0, 0.0
+        step = -(-len(east) // _STRETCHES)
+        beyond, points = np.full(_STRETCHES * step, -np.inf), np.ones((3, len(east)))
+        points[0], points[1] = east, north
+        for part in chunks(len(east), len(cutting)):
+            (cutting @ points[:, part]).max(axis=0, out=beyond[: len(east)][part])
+        if not (count := int(np.count_nonzero(beyond > _MARGIN))):
+            return 0, 0.0
+        # Beyond a corner the distance exceeds that from either edge, so the leaders of many stretches are measured.
+        leaders = beyond.reshape(-1, step).argmax(axis=1) + np.arange(_STRETCHES) * step
+        farthest = points[:2, leaders[beyond[leaders] > _MARGIN]].T * scale
+        return count, float(distance_to_segments(farthest, starts, ends).max())
+
+    @cached_property
+    def _sides(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Metres for each unit, and the starts and ends of the sides in metres."""
+        scale = np.array(self.system.metres_per_unit(self.box.centre[1]))
+        return scale, self.corners * scale, np.roll(self.corners, -1, axis=0) * scale
+
+    @cached_property
+    def _lines(self) -> np.ndarray:
+        """Rows that take (east, north, 1) to the metres beyond each side."""
+        scale, starts, ends = self._sides
         normals = (ends - starts)[:, ::-1] * [1, -1]
         normals /= np.linalg.norm(normals, axis=1, keepdims=True)
-        limits, normals = (normals * starts).sum(axis=1), normals * scale
-        # Only an edge that cuts the points' bounding box, or lies inside it, can have a point beyond it.
-        cutting = (np.column_stack(Box.around(east, north).lattice(2)) @ normals.T - limits > _MARGIN).any(axis=0)
-        if not cutting.any():
-            return 0, 0.0
-        beyond = np.full(len(east), -np.inf)
-        for (to_east, to_north), limit in zip(normals[cutting], limits[cutting]):
-            np.maximum(beyond, east * to_east + north * to_north - limit, out=beyond)
-        if not (count := int((beyond > _MARGIN).sum())):
-            return 0, 0.0
-        farthest = np.argpartition(beyond, -min(count, 64))[-min(count, 64) :]
-        candidates = np.column_stack([east[farthest], north[farthest]]) * scale
-        return count, float(distance_to_segments(candidates, starts, ends).max())
+        return np.column_stack([normals * scale, -(normals * starts).sum(axis=1)])

@@ -15,6 +15,7 @@ import numpy as np
 
 from ..geodesy.planar import lengths
 from ..language import length_text, tr
+from ..progress import SILENT, Progress
 from .discrepancies import FEWEST_FOR_LOCAL_TEST, SMALLEST_BLUNDER, compare_locally, in_block
 from .estimators import Estimator, estimator
 from .least_squares import SingularError, Solution
@@ -39,26 +40,27 @@ class Blunders:
     local: bool = False  # whether the points were judged against their neighbours
 
 
-def find_blunders(fitter: Estimator, used: np.ndarray) -> np.ndarray:
-    return search_blunders(fitter, used).flagged
+def find_blunders(fitter: Estimator, used: np.ndarray, progress: Progress = SILENT) -> np.ndarray:
+    return search_blunders(fitter, used, progress).flagged
 
 
-def search_blunders(fitter: Estimator, used: np.ndarray) -> Blunders:
+def search_blunders(fitter: Estimator, used: np.ndarray, progress: Progress = SILENT) -> Blunders:
     """Which points, used or not, contradict the used ones."""
     count = int(used.sum())
     if count < METHODS["helmert"].fewest_points + 2:
-        return _search(fitter, used)
+        return _search(fitter, used, progress)
     if count < METHODS[fitter.method].fewest_points + 2:
-        return _search(estimator("helmert", fitter.control), used)  # it has points to spare, and shows a gross error
-    found = _search(fitter, used)
+        # A simpler method has points to spare, and still shows a gross error.
+        return _search(estimator("helmert", fitter.control), used, progress)
+    found = _search(fitter, used, progress)
     if fitter.method not in _WITHOUT_SCALE or count < 5:
         return found
     # A method too simple for the network misses its outer points, which is no fault of theirs.
-    scaled = _search(estimator("helmert", fitter.control), used)
+    scaled = _search(estimator("helmert", fitter.control), used, progress)
     return Blunders(found.flagged & scaled.flagged, np.maximum(found.findable, scaled.findable), found.local)
 
 
-def _search(fitter: Estimator, used: np.ndarray) -> Blunders:
+def _search(fitter: Estimator, used: np.ndarray, progress: Progress) -> Blunders:
     count, untested = int(used.sum()), Blunders(np.zeros_like(used), np.full(len(used), np.inf))
     if count < METHODS[fitter.method].fewest_points + 2:
         return untested
@@ -70,7 +72,7 @@ def _search(fitter: Estimator, used: np.ndarray) -> Blunders:
     residuals = solution.residuals[:, :2]
     sizes, is_local = lengths(residuals), count >= FEWEST_FOR_LOCAL_TEST
     if is_local:
-        local = compare_locally(fitter.positions, residuals, used, fitter.sigmas)
+        local = compare_locally(fitter.positions, residuals, used, fitter.sigmas, progress)
         if np.mean(local.discrepancies[solution.used]) >= _NOISE_SHARE * np.mean(sizes[solution.used]):
             suspect = suspect & local.fails(_CONFIRMING_RATIO) | local.fails()
             findable = np.clip(findable, local.findable(_CONFIRMING_RATIO), local.findable())

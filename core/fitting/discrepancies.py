@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..geodesy.planar import lengths
+from ..progress import Progress
 from .neighbours import nearest_of_many, nearest_others
 
 FEWEST_FOR_LOCAL_TEST = 12
@@ -44,15 +45,19 @@ class LocalTest:
         return (self.discrepancies > self._limits(ratio)) & ~self.in_block
 
 
-def compare_locally(positions: np.ndarray, residuals: np.ndarray, used: np.ndarray, sigmas: np.ndarray) -> LocalTest:
+def compare_locally(
+    positions: np.ndarray, residuals: np.ndarray, used: np.ndarray, sigmas: np.ndarray, progress: Progress
+) -> LocalTest:
     """Every point against the used ones, of which there are at least `FEWEST_FOR_LOCAL_TEST`."""
     # A discrepancy holds the point's own error and its neighbours'.
     allowance = np.sqrt((1 + np.maximum(sigmas / np.median(sigmas[used]), 1) ** 2) / 2)
     reliable = used
     for attempt in range(_ROUNDS):
+        progress.check()
         discrepancies = _discrepancies(positions, residuals, reliable, may_tilt=attempt > 0)
         scaled = discrepancies / allowance
         reliable = used & (scaled <= _UNRELIABLE_RATIO * np.median(scaled[used]) + SMALLEST_BLUNDER / 2)
+    progress.check()
     # Gross errors would otherwise hide each other by raising the quartile.
     ordinary = used & (scaled <= 2 * _UNRELIABLE_RATIO * np.median(scaled[used]) + SMALLEST_BLUNDER)
     neighbours, distances = nearest_others(positions, ordinary, _NEIGHBOURS)

@@ -65,10 +65,12 @@ def fit_kriging(
     options.check()
     spacing, is_auto = _spacing(positions), options.nugget == AUTO
     if is_auto:
-        sites, site_of = _sound_sites(positions, residuals, np.ones(len(positions)) if sigmas is None else sigmas)
+        sigmas = np.ones(len(positions)) if sigmas is None else sigmas
+        sites, site_of = _sound_sites(positions, residuals, sigmas, progress)
     else:
         sites, site_of = _grouped_sites(positions, residuals, 0.2 * spacing, progress)
     scales = Scales.of(sites, spacing)
+    progress.check()
     folds = deal_folds(np.arange(len(sites.positions)))
     validation = Validation(scales.variogram(), sites, folds, progress.part(0, 0.1))
     choose = choose_with_noise if is_auto else choose_with_given_nugget
@@ -79,6 +81,7 @@ def fit_kriging(
     if not options.nugget:
         field, conflicts = _patch(field, positions, residuals, np.bincount(site_of)[site_of] > 1, progress)
     field = replace(field, cap=options.cap)
+    progress.check()
 
     has_site = site_of >= 0
     cluster_of = np.empty(len(folds), dtype=int)
@@ -109,11 +112,13 @@ def _spacing(positions: np.ndarray) -> float:
     return float(np.median(nearest_of_many(distinct, distinct, 5)[1][:, 4])) / 2
 
 
-def _sound_sites(positions: np.ndarray, residuals: np.ndarray, sigmas: np.ndarray) -> tuple[Sites, np.ndarray]:
+def _sound_sites(
+    positions: np.ndarray, residuals: np.ndarray, sigmas: np.ndarray, progress: Progress
+) -> tuple[Sites, np.ndarray]:
     """Every point but the gross blunders, and each point's site or -1."""
     kept = np.ones(len(positions), dtype=bool)
     if len(positions) >= FEWEST_FOR_LOCAL_TEST:
-        local = compare_locally(positions, residuals, kept, sigmas)
+        local = compare_locally(positions, residuals, kept, sigmas, progress)
         kept = ~(local.fails() & (local.discrepancies > LARGEST_BLOCK_SHIFT))
     sites = Sites(positions[kept], residuals[kept], (sigmas[kept] / np.median(sigmas)) ** 2)
     return sites, np.where(kept, np.cumsum(kept) - 1, -1)
