@@ -42,9 +42,19 @@ _KINDS = {
 
 def fields_of(features: Features) -> QgsFields:
     if Qgis.QGIS_VERSION_INT >= 33800:
-        types = {str: QMetaType.Type.QString, float: QMetaType.Type.Double, bool: QMetaType.Type.Bool}
+        types = {
+            str: QMetaType.Type.QString,
+            int: QMetaType.Type.Int,
+            float: QMetaType.Type.Double,
+            bool: QMetaType.Type.Bool,
+        }
     else:
-        types = {str: QVariant.Type.String, float: QVariant.Type.Double, bool: QVariant.Type.Bool}  # Qt5 only
+        types = {
+            str: QVariant.Type.String,
+            int: QVariant.Type.Int,
+            float: QVariant.Type.Double,
+            bool: QVariant.Type.Bool,
+        }  # Qt5 only
     fields = QgsFields()
     for name, kind in features.fields.items():
         fields.append(QgsField(name, types[kind]))

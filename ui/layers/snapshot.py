@@ -7,7 +7,7 @@ from contextlib import suppress
 from itertools import islice
 from typing import Any
 
-from qgis.core import QgsFeature, QgsFeatureRequest, QgsVectorLayer, QgsVectorLayerFeatureSource
+from qgis.core import QgsFeature, QgsFeatureRequest, QgsVectorLayer, QgsVectorLayerFeatureSource, QgsWkbTypes
 from qgis.PyQt.QtCore import QVariant
 
 from ...core.arrays import spread
@@ -19,10 +19,11 @@ from ...core.geodesy.definitions import read_system
 from ...core.geodesy.rings import Rings
 from ...core.language import tr
 from .crs import definition_of
+from .file_facts import Facts, loose_facts, package_facts, zipped_facts
 from .labels import Placements
 from .origins import address_of, source_parts
-from .shapefile_facts import Facts, loose_facts, zipped_facts
 
+_NO_GEOMETRY = QgsWkbTypes.Type.NoGeometry
 _SAMPLED_AMONG = 20_000  # features; reading the ids of more would make a dialog wait
 
 
@@ -48,7 +49,7 @@ class Snapshot(Layer):
         self.is_whole_file = as_saved and not parts.get("geometryType")
         # QGIS adds a drawing as a layer for each kind of geometry.
         self.is_part_of_drawing = as_saved and self.suffix == ".dxf" and not self.is_whole_file
-        self._read_system(layer, facts.prj)
+        self._read_system(layer, facts)
         readable = self._decoded_copy(layer, facts.unmarked_encoding) or layer
         self.fields, self._source = readable.fields(), QgsVectorLayerFeatureSource(readable)
 
@@ -81,15 +82,18 @@ class Snapshot(Layer):
     def _facts(self, parts: dict[str, Any]) -> Facts:
         if self.path and self.suffix == ".zip":
             return zipped_facts(self.path, parts.get("vsiSuffix") or "", parts.get("layerName") or "")
+        if self.address and self.address.layer and self.suffix == ".gpkg" and self.wkb_type != _NO_GEOMETRY:
+            return package_facts(self.address.path, self.address.layer)
         return loose_facts(self.path) if self.path and self.suffix in (".shp", ".dxf") else Facts()
 
-    def _read_system(self, layer: QgsVectorLayer, written: str | None) -> None:
-        """The `.prj` counts, since QGIS misreads or cannot read many, unless the user has set another CRS."""
+    def _read_system(self, layer: QgsVectorLayer, facts: Facts) -> None:
+        """The file's definition counts, since QGIS misreads or cannot read many, unless the user has set another CRS."""
         self.crs_text = definition_of(layer.crs())
         self.is_overridden = layer.crs().isValid() and layer.crs() != layer.dataProvider().crs()
+        written = facts.definition
         if written and not self.is_overridden:
-            self.crs_text = written
-        elif written and self.crs_text:
+            self.crs_text, self.crs_notes = written, facts.notes
+        elif written and self.crs_text and self.suffix != ".gpkg":
             with suppress(KoreanDatumError):
                 if (declared := read_system(written)) != read_system(self.crs_text):
                     self.crs_notes = [

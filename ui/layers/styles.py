@@ -13,11 +13,14 @@ from qgis.core import (
     QgsGraduatedSymbolRenderer,
     QgsLineSymbol,
     QgsMapLayer,
+    QgsMarkerSymbol,
+    QgsPalLayerSettings,
     QgsReadWriteContext,
     QgsRendererCategory,
     QgsRendererRange,
     QgsSingleSymbolRenderer,
     QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
 )
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtXml import QDomDocument
@@ -58,6 +61,13 @@ def apply_style(layer: QgsVectorLayer, style: str) -> None:
     elif style == "failing":
         look = {"color": "224,45,31,90", "outline_color": COLOURS["flagged"], "outline_width": "0.5"}
         layer.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(look)))
+    elif style == "suggestions":
+        look = {"name": "circle", "color": "#f28c00", "size": "4", "outline_color": "white"}
+        layer.setRenderer(QgsSingleSymbolRenderer(QgsMarkerSymbol.createSimple(look)))
+        ranks = QgsPalLayerSettings()
+        ranks.fieldName, ranks.dist = "rank", 2
+        layer.setLabeling(QgsVectorLayerSimpleLabeling(ranks))
+        layer.setLabelsEnabled(True)
     elif style in ("uncertainty", "scale-error"):
         _graduate(layer)
 

@@ -89,7 +89,7 @@ class Ways:
     def library(self, source, output, ends, layer):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            convert_file(source, output, source=ends[0], target=ends[1], **({"output_layer": layer} if layer else {}))
+            convert_file(source, output, source=ends[0], target=ends[1], output_layer=layer)
 
     def toolbox(self, source, output, ends, layer):
         name = "converttable" if getattr(source, "suffix", "") in TABLES else "convertlayer"
@@ -121,7 +121,6 @@ def faults_of(source, output, target):
     places, rows, code = read_back(output)
     if code != target:
         yield f"is labelled {code}"
-    # KML's degrees go through WGS 84 and back.
     if places.shape != PLACES.shape or np.abs(places - projected(target)).max() > (1e-8 if target == 4326 else 1e-3):
         yield f"has the positions {places.tolist()}"
     values = [(row.get("jibun"), str(row.get("n"))) for row in rows]
@@ -157,7 +156,10 @@ def test_nothing_is_lost_and_nothing_is_left_behind(command, run, plugin, tmp_pa
             getattr(Ways(command, run, plugin), way)(source, output, ends, "new" if name == INTO_PACKAGE else None)
             faults += [f"{name} {fault}" for fault in faults_of(source, output, target)]
         except Exception as error:
-            faults.append(f"{name} fails: {error}")
+            # KML's own field names are too long for a shapefile, which must be said, with nothing written.
+            is_named_loss = suffix == ".kml" and "renamed or dropped: description" in str(error)
+            if output.exists() or not is_named_loss:
+                faults.append(f"{name} fails: {error}")
         QgsProject.instance().clear()
     assert not faults, "\n".join(faults)
     # QGIS itself may leave a schema beside a GML file that it opens.

@@ -18,7 +18,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QVariant
 
 from dialog_support import add
-from gate_support import POINTS, held_open, package, systems_in
+from gate_support import POINTS, held_open, package, sql, systems_in
 from support import SQUARE, by_proj, gap, read_layer, read_rows, write_layer, write_shapefile
 from toolbox_support import KRIGED, points_of
 
@@ -163,6 +163,16 @@ def test_labels_placed_by_an_expression_are_named(run, tmp_path):
     )
     layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
     assert "198000 + n" in run("convertlayer", INPUT=layer, OUTPUT=tmp_path / "b.gpkg")["log"]
+
+
+@pytest.mark.parametrize("output", ["TEMPORARY_OUTPUT", "b.shp"])
+def test_a_packages_definition_wins_over_its_code_by_every_route(run, tmp_path, output):
+    source = package(tmp_path / "a.gpkg", "a")
+    sql(source, "UPDATE gpkg_spatial_ref_sys SET organization_coordsys_id = 2097 WHERE srs_id = 5174")
+    result = run("convertlayer", INPUT=source, OUTPUT=output if output.isupper() else tmp_path / output)
+    layer = result["OUTPUT"] if output.isupper() else QgsVectorLayer(result["OUTPUT"])
+    assert gap(points_of(layer)[0], by_proj(SQUARE)[0]) < 1e-6
+    assert "the code of EPSG:2097" in result["log"]
 
 
 def test_a_tables_notation_and_added_columns(run, tmp_path):

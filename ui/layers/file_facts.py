@@ -1,4 +1,4 @@
-"""What QGIS gets wrong about a shapefile, loose or zipped: its definition and the encoding of its text."""
+"""What QGIS reads otherwise than the core in a file: its definition, and the encoding of its text."""
 
 from __future__ import annotations
 
@@ -6,30 +6,43 @@ import shutil
 import tempfile
 import zipfile
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 from functools import lru_cache
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
+from ...core.errors import concerning
 from ...core.files.archive import open_zip
 from ...core.files.encodings import detect
 from ...core.files.outputs import sibling
 from ...core.files.vectors.dbf import Dbf
+from ...core.files.vectors.geopackage.database import connect_to_read, sqlite_errors
+from ...core.files.vectors.geopackage.systems import system_rows
 from ...core.files.vectors.layer import read_prj
 
 _UTF8_FLAG = 0x800
 
 
 class Facts(NamedTuple):
-    prj: str | None = None
+    definition: str | None = None
     unmarked_encoding: str | None = None  # what the text is in, where the file does not say so
     member: str | None = None  # the layer's name in its archive
+    notes: Sequence[str] = ()  # on the definition
 
 
 def loose_facts(path: Path) -> Facts:
     dbf = sibling(path, ".dbf") if path.suffix.lower() == ".shp" else None
     table = Dbf(dbf) if dbf else None
     return Facts(read_prj(path), table.encoding if table and table.is_mislabelled else None)
+
+
+def package_facts(path: Path, layer: str) -> Facts:
+    """QGIS goes by a system's code, even where its definition says otherwise."""
+    with concerning(path), sqlite_errors(), closing(connect_to_read(path)) as database:
+        query = "SELECT srs_id FROM gpkg_geometry_columns WHERE lower(table_name) = lower(?)"
+        found = database.execute(query, [layer]).fetchone()
+        system = system_rows(database).get(found[0]) if found else None
+    return Facts(system.text, notes=system.notes()) if system else Facts()
 
 
 def zipped_facts(path: Path, inner: str, layer: str) -> Facts:
