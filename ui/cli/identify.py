@@ -14,7 +14,7 @@ from .console import Console
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("input", type=Path, metavar="INPUT", help=tr("a layer or a table"))
+    parser.add_argument("input", type=Path, metavar="INPUT", help=tr("a layer, a table or a raster"))
     parser.add_argument(
         "--reference", type=Path, metavar="LAYER", help=tr("the same features in a system that is certain")
     )

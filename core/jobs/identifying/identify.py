@@ -14,6 +14,7 @@ from ...files.tables.reader import read_table
 from ...files.tables.table import Table
 from ...files.vectors.formats import choose_layer, choose_layers, open_dataset
 from ...files.vectors.layer import Layer
+from ...files.vectors.unreadable import RasterError
 from ...geodesy.definitions import read_definition
 from ...geodesy.routes import exact_route
 from ...geodesy.systems import System
@@ -24,6 +25,7 @@ from .axis_order import titles_put_east_first
 from .candidates import WORLD, Candidate
 from .clues import Clues, layer_clues, layers_clues, table_clues
 from .evidence import Evidence, Known, parse_known_point
+from .rasters import raster_clues
 from .result import Identification
 from .weighing import Basis, Finding, weigh
 
@@ -52,6 +54,15 @@ def identify_file(
     if path.suffix.lower() in TABLES:
         with concerning(path), file_errors(path):
             return identify_table(read_table(path, table.sheet, table.encoding, progress), table, evidence, progress)
+    try:
+        return _identify_layers(path, evidence, layer, progress)
+    except RasterError:
+        with concerning(path):
+            found = identify(*raster_clues(path), evidence, progress)
+        return replace(found, notes=[tr("This is a raster, and is judged by its extent."), *found.notes])
+
+
+def _identify_layers(path: Path, evidence: Evidence, layer: str | None, progress: Progress) -> Identification:
     with open_dataset(path, progress) as dataset:
         layers = choose_layers(dataset, layer)
         if len({each.crs_text for each in layers}) > 1:

@@ -157,6 +157,17 @@ def test_boundary_points_match_the_parcels_that_they_lie_on(command, tmp_path):
     assert command("identify", path, "--reference", reference).system == "EPSG:5174"
 
 
+@pytest.mark.gdal
+def test_a_raster_is_judged_by_its_extent_name_and_definition(command, tmp_path):
+    grid = "ncols 2\nnrows 2\nxllcorner 198000\nyllcorner {}\ncellsize 5\n1 2\n3 4\n"
+    (tmp_path / "dem_37608080.asc").write_text(grid.format(551000))
+    assert command("identify", tmp_path / "dem_37608080.asc").system == "EPSG:5186"
+    (tmp_path / "dem.asc").write_text(grid.format(451000))
+    assert command("identify", tmp_path / "dem.asc").system is None
+    (tmp_path / "dem.prj").write_text(CRS(5174).to_wkt("WKT1_ESRI"))
+    assert command("identify", tmp_path / "dem.asc").system == "EPSG:5174"
+
+
 def test_the_result_is_typed_short_and_like_the_json(command, tmp_path):
     path = address_table(tmp_path / "a.csv", 5174)
     found = identify_file(path, Evidence(), None, TableOptions())
