@@ -5,6 +5,7 @@ from __future__ import annotations
 import errno
 import filecmp
 import os
+import sqlite3
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
@@ -87,6 +88,7 @@ class Stage:
         self.scratch = workshop.folder  # for files that are not to be published
         self.published: list[Path] = []  # the main files, once they are in place
         self.warnings: list[str] = []  # on what was staged but could not go into a layer
+        self.prepare_sql: Callable[[sqlite3.Connection], None] | None = None  # what reading the staged layer needs
 
 
 @contextmanager
@@ -282,12 +284,12 @@ def _publish_layer(stage: Stage, layer: str, inputs: Sequence[Address], overwrit
         with concerning(output), ExitStack() as released:
             for host in hosts if replaced else ():
                 released.enter_context(host([Address(output, layer)]))
-            left_out = merge_layer(stage.path, output, layer, progress)
+            left_out = merge_layer(stage.path, output, layer, progress, stage.prepare_sql)
         left_out += [path.name for path in stage.folder.iterdir() if path != stage.path]
         stage.published = [output]
     else:
         with concerning(output):
-            left_out = merge_layer(stage.path, stage.scratch / "named", layer, progress)
+            left_out = merge_layer(stage.path, stage.scratch / "named", layer, progress, stage.prepare_sql)
         os.replace(stage.scratch / "named", stage.path)
         _publish([stage], inputs, overwrite)
     if left_out:

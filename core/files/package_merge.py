@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sqlite3
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -54,9 +54,17 @@ _INDEX_TRIGGERS_1_4 = {
 }
 
 
-def merge_layer(source: Path, target: Path, name: str, progress: Progress) -> list[str]:
+def merge_layer(
+    source: Path,
+    target: Path,
+    name: str,
+    progress: Progress,
+    prepare: Callable[[sqlite3.Connection], None] | None = None,
+) -> list[str]:
     """Copy the one layer of `source` into `target`, which need not exist. Returns the tables that stay behind."""
     with connected(target) as database:
+        if prepare:
+            prepare(database)
         database.execute("ATTACH ? AS staged", [str(source)])
         merge = _Merge(database, name)
         database.set_progress_handler(progress.cancelled, _STEPS_BETWEEN_CHECKS)

@@ -87,7 +87,7 @@ class Snapshot(Layer):
         return loose_facts(self.path) if self.path and self.suffix in (".shp", ".dxf") else Facts()
 
     def _read_system(self, layer: QgsVectorLayer, facts: Facts) -> None:
-        """The file's definition counts, since QGIS misreads or cannot read many, unless the user has set another CRS."""
+        """The file's definition counts, since QGIS misreads many, unless the user has set another CRS."""
         self.crs_text = definition_of(layer.crs())
         self.is_overridden = layer.crs().isValid() and layer.crs() != layer.dataProvider().crs()
         written = facts.definition

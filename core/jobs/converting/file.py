@@ -121,6 +121,10 @@ def _convert_layers(path: Path, output: Path | None, request: Request, progress:
         }
         inputs = [*(Address(path, layer.name) for layer in layers), *request.also_read]
         stage = publishing.enter_context(staged(output, inputs, request.overwrite, request.output_layer, progress))
+        if one_only:
+            from ...files.vectors.geopackage.functions import define_functions  # which generated columns may call
+
+            stage.prepare_sql = define_functions
         with file_errors(output):
             warnings = write_dataset(dataset, stage.path, rewrites, request.allow_loss, progress)
         progress.reach(1.0)

@@ -89,6 +89,15 @@ def test_a_package_with_cp949_in_a_systems_name(command, two):
     assert sql(two, "SELECT hex(srs_name) FROM gpkg_spatial_ref_sys WHERE srs_id = 5174") == [("C1DFBACE",)]
 
 
+def test_a_generated_column_arrives_as_values(command, two, tmp_path):
+    from osgeo import ogr
+
+    source = package(tmp_path / "a.gpkg", "a")
+    ogr.Open(str(source), 1).ExecuteSQL("ALTER TABLE a ADD COLUMN west REAL AS (ST_MinX(geom))")
+    command("convert", source, "-o", two, "--output-layer", "new")
+    assert sql(two, "SELECT west FROM new")[0][0] == pytest.approx(by_proj(SQUARE)[0, 0], abs=1e-6)
+
+
 def test_value_lists_come_along_and_other_tables_are_named(command, two, tmp_path):
     from osgeo import gdal, ogr
 
