@@ -14,6 +14,7 @@ from ..files.tables.in_memory import Columns
 from ..fitting.kriging_fit import KrigingOptions, parse_nugget
 from ..fitting.model import Model
 from ..fitting.verdict import BOUNDARY_TOLERANCE
+from ..jobs.converting.plan_text import model_warnings
 from ..jobs.fitting.control_files import load_control, with_roles
 from ..jobs.fitting.export import Export, export_model
 from ..jobs.fitting.fit import FitOptions, run_fit
@@ -87,7 +88,7 @@ def load_model(path: AnyPath) -> Model:
     'EPSG:5181'
     """
     model = model_file.load_model(str(path))
-    warn(model.cautions)
+    warn(model_warnings(model))
     return model
 
 

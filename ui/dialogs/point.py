@@ -159,7 +159,7 @@ class PointDock(QgsDockWidget):
 
     def _mark(self) -> None:
         self.overlay.clear()
-        if self.found and self.isVisible():
+        if self.found and not self.isHidden():
             self.overlay.points([(self.found.lon, self.found.lat)], WORLD_GEOGRAPHIC, size=9)
             if sheet := self.found.sheet:
                 self.overlay.lines([[*sheet.corners, sheet.corners[0]]], WORLD_GEOGRAPHIC, "flagged")

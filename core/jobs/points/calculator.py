@@ -21,7 +21,7 @@ from ...geodesy.sheets import Sheet
 from ...geodesy.systems import System
 from ...language import length_text, tr
 from ..converting.plan import make_plan
-from ..converting.plan_text import accuracy_text
+from ..converting.plan_text import accuracy_lines, model_warnings
 from ..converting.request import Request
 
 _BELTS = ((5173, 2098, 5180), (5174, 2097, 5181), (5176, 2096, 5183), (5177, 5167, 5184))
@@ -159,8 +159,8 @@ def _in_every_frame(
             np.column_stack(crossing.forward(*_moved(known, crossing.source).T)),
         )
         by_model = model is not None and crossings.index(open_[0]) < 2
-        notes += [*crossing.steps(), accuracy_text(crossing.accuracy, by_model)]
-        warnings += model.cautions if model and by_model else []
+        notes += [*crossing.steps(), *accuracy_lines(crossing.accuracy, model if by_model else None)]
+        warnings += model_warnings(model) if model and by_model else []
         if area and (distance := area.outside(*_moved(known, area.system).T)[1]) > 1:
             warnings.append(
                 tr(
