@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from ...errors import KoreanDatumError
-from ...fitting.checks import check_systems
+from ...fitting.checks import system_findings
 from ...fitting.control import ControlSet
 from ...geodesy.korea import landing
 from ...geodesy.systems import System
@@ -96,9 +96,9 @@ def settle_axes(
     scored, errors = [], []
     for reading in readings:
         control = build(reading)
-        complete = control.only(control.registered_here & np.isfinite(control.column("target")).all(axis=1))
+        complete = control.only(control.complete)
         try:
-            agrees = not (len(complete) and check_systems(complete))
+            agrees = not (len(complete) and system_findings(complete))
         except KoreanDatumError as error:
             errors.append(error)
             continue

@@ -2,40 +2,40 @@
 
 from __future__ import annotations
 
-import json
 import weakref
-from collections.abc import Iterable, Iterator
-from itertools import chain
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
 from tempfile import SpooledTemporaryFile
 
-from ...progress import Progress
-
 _IN_MEMORY = 8 << 20
-_CELLS_AT_ONCE = 20_000
+_SEPARATOR = "\0"  # which XML cannot hold
 
 
 class Spool:
-    def __init__(self, rows: Iterable[list[str]], progress: Progress) -> None:
+    """Rows come by column, and go by row. Blank rows at the end are left out: Excel keeps them for their borders."""
+
+    def __init__(self) -> None:
         self._file = SpooledTemporaryFile(_IN_MEMORY)  # noqa: SIM115 - it lives as long as the table
         weakref.finalize(self, self._file.close)
-        self._ends = [0]
-        block, cells = [], 0
-        for row in rows:
-            block.append(row)
-            cells += len(row) + 1
-            if cells >= _CELLS_AT_ONCE:
-                progress.check()
-                self._keep(block)
-                block, cells = [], 0
-        self._keep(block)
+        self._blocks: list[tuple[int, int, int]] = []  # rows, and where their bytes start and end
+        self.count = self._filled = self._size = 0
+
+    def add(self, count: int, columns: Sequence[Sequence[str]] = ()) -> None:
+        width = next((index + 1 for index in reversed(range(len(columns))) if any(columns[index])), 0)
+        if width:
+            last = next(row for row in reversed(range(count)) if any(column[row] for column in columns))
+            self._filled = self.count + last + 1
+        start = self._size
+        self._size += self._file.write(_SEPARATOR.join(map(_SEPARATOR.join, columns[:width])).encode())
+        self._blocks.append((count, start, self._size))
+        self.count += count
 
     def __iter__(self) -> Iterator[list[str]]:
-        return chain.from_iterable(map(self._block, self._ends, self._ends[1:]))
+        return islice(chain.from_iterable(self._rows(*block) for block in self._blocks), self._filled)
 
-    def _keep(self, block: list[list[str]]) -> None:
-        self._file.write(json.dumps(block, ensure_ascii=False, separators=(",", ":")).encode())
-        self._ends.append(self._file.tell())
-
-    def _block(self, start: int, end: int) -> list[list[str]]:
+    def _rows(self, count: int, start: int, end: int) -> Iterator[list[str]]:
+        if start == end:
+            return ([] for _ in range(count))
         self._file.seek(start)
-        return json.loads(self._file.read(end - start))
+        cells = self._file.read(end - start).decode().split(_SEPARATOR)
+        return map(list, zip(*(cells[first : first + count] for first in range(0, len(cells), count))))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import zipfile
 from array import array
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, islice
 from pathlib import Path
 
@@ -25,8 +25,9 @@ class SharedStrings:
     def __init__(self) -> None:
         self._bytes, self._ends = bytearray(), array("Q", [0])
 
-    def __getitem__(self, index: int) -> str:
-        return self._bytes[self._ends[index] : self._ends[index + 1]].decode()
+    def many(self, indices: Iterable[int]) -> list[str]:
+        data, ends = self._bytes, self._ends
+        return [data[ends[index] : ends[index + 1]].decode() for index in indices]
 
     def read(self, book: zipfile.ZipFile, member: str, progress: Progress) -> None:
         try:
@@ -65,10 +66,34 @@ class Workbook:
     def format_of(self, style: str) -> str:
         return self.formats[int(style)] if style.isdecimal() and int(style) < len(self.formats) else ""
 
+    def kind_and_format(self, attributes: str) -> tuple[str, str]:
+        """From a cell's attributes, as they are spelled in the file."""
+        if "'" in attributes:
+            raise IrregularError
+        named = dict(re.findall(r'(\w+)\s*=\s*"([^"]*)"', attributes))
+        return named.get("t", ""), self.format_of(named.get("s", ""))
+
+    def shown_column(self, values: Sequence[str], attributes: Sequence[str], escaped: bool) -> Sequence[str]:
+        """As `shown`, but at once where the cells are alike. With `escaped`, they may hold entities."""
+        values = [without_entities(value or "") for value in values] if escaped else values
+        styles = {spelled: self.kind_and_format(spelled or "") for spelled in set(attributes)}
+        if len(set(styles.values())) == 1 and all(values):
+            kind, number_format = styles[attributes[0]]
+            joined = "".join(values)
+            if kind == "s" and joined.isdecimal():
+                return self.strings.many(map(int, values))
+            if kind in ("str", "inlineStr") and "_x" not in joined:
+                return values
+            if kind in ("", "n") and not number_format:
+                text = joined if joined.isdecimal() else "%.15g " * len(values) % tuple(map(float, values))
+                if "e+" not in text:
+                    return values if text is joined else text.split()
+        return [self.shown(value, *styles[spelled]) if value else "" for value, spelled in zip(values, attributes)]
+
     def shown(self, value: str, kind: str, number_format: str) -> str:
         """A cell as text. `kind` is its `t` attribute."""
         if kind == "s":
-            return self.strings[abs(int(value))]
+            return self.strings.many([abs(int(value))])[0]
         if kind == "b":
             return "TRUE" if value in ("1", "true") else "FALSE"
         if kind not in ("", "n"):
@@ -84,7 +109,7 @@ def _plain_strings(book: zipfile.ZipFile, member: str) -> Iterator[str]:
         texts = _PLAIN_STRING.findall(piece)
         if len(texts) != piece.count("<si") or "<!" in piece:
             raise IrregularError
-        yield from (unescaped(without_entities(text)) for text in texts) if re.search("[&\r]|_x", piece) else texts
+        yield from (unescaped(without_entities(text)) for text in texts) if "&" in piece or "\r" in piece or "_x" in piece else texts
     if "</sst>" not in piece:
         raise IrregularError
 

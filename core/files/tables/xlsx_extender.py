@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice
+from itertools import chain, islice, repeat
 from pathlib import Path
 
 from ...errors import damaged
@@ -110,6 +110,10 @@ class _SheetCopy:
         *rows, rest = re.sub(f"</{self.prefix}row\\s+>", closing, body).split(closing)
         starts = re.compile(f"""<{self.prefix}row\\b(?:[^>]*?\\sr\\s*=\\s*["'](\\d+))?""")
         crowded, copied = self.sheet.styled_width > self.addition.first_column, []
+        last = starts.search(rows[-1]) if rows and body.count(f"<{self.prefix}row") == len(rows) else None
+        if last and last[1] == str(self.number + len(rows)) and not crowded:  # the usual case: no row is missing
+            self.number += len(rows)
+            return "".join([*chain.from_iterable(zip(rows, chain(self.cells, repeat("")), repeat(closing))), rest])
         for row in rows:
             previous = self.number
             for number in starts.findall(row):  # empty rows close themselves, and come before it

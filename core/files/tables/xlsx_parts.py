@@ -135,4 +135,4 @@ def column_letters(column: int) -> str:
 
 
 def _character(code: int) -> str:
-    return "\ufffd" if 0xD800 <= code < 0xE000 else chr(code)
+    return "\ufffd" if code == 0 or 0xD800 <= code < 0xE000 else chr(code)

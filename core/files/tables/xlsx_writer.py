@@ -14,7 +14,7 @@ from ...language import tr
 from .table import MOST_COLUMNS
 from .xlsx_parts import MOST_ROWS, column_letters
 
-FAST_COMPRESSION = 2  # a third of the usual level's time, for a fifth more bytes
+FAST_COMPRESSION = 1  # the usual level would take longer than all the rest
 _LONGEST_CELL = 32_767
 _UNSPEAKABLE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _SPECIAL = re.compile("[&<>\x00-\x08\x0b-\x1f\ufffe\uffff]|_x")
