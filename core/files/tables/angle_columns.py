@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from .headers import angle_part_of, axis_of, role_of
+from .headers import angle_part_of, axis_of, role_of, side_of, unit_of
 from .layout import untitled
 from .notations import angle_part
 from .table import Table
-
-_NEARLY_ALL = 0.8
 
 
 def angle_columns(table: Table, column: int) -> tuple[int, ...]:
@@ -38,16 +36,21 @@ def untitled_angles(table: Table) -> list[tuple[int, ...]]:
     return found
 
 
+def is_minor_part(table: Table, column: int) -> bool:
+    """Whether the column is titled and filled like minutes or seconds, which are no coordinate by themselves."""
+    title = table.titles[column]
+    in_metres = unit_of(title) and _axis(title) not in ("lon", "lat")
+    return angle_part_of(title) in ("minutes", "seconds") and not in_metres and _mostly(table, column, False, 60)
+
+
 def _titled_part(table: Table, column: int, part: str) -> int | None:
-    """The next column titled with the same axis and this part, before that axis has its next degrees."""
-    axis = _axis(table.titles[column])
-    for other in range(column + 1, min(column + 8, table.width)):
-        if axis and _axis(table.titles[other]) == axis:
-            named = angle_part_of(table.titles[other])
-            if named == part:
-                return other
-            if named not in ("minutes", "seconds"):
-                break
+    """The nearest column titled with the same axis, side and this part; to the right, if there is one."""
+    title = table.titles[column]
+    nearby = [*range(column + 1, min(column + 8, table.width)), *reversed(range(max(column - 8, 0), column))]
+    for other in nearby if _axis(title) and not is_minor_part(table, column) else ():
+        named = table.titles[other]
+        if (_axis(named), side_of(named), angle_part_of(named)) == (_axis(title), side_of(title), part):
+            return other if is_minor_part(table, other) else None
     return None
 
 
@@ -76,4 +79,4 @@ def _values(table: Table, column: int) -> np.ndarray:
 
 def _mostly(table: Table, column: int, whole: bool, below: float) -> bool:
     values = np.abs(_values(table, column))
-    return bool(len(values)) and ((values < below) & ((values == values.round()) | (not whole))).mean() >= _NEARLY_ALL
+    return bool(len(values)) and ((values < below) & ((values == values.round()) | (not whole))).mean() > 0.5

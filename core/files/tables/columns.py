@@ -13,10 +13,11 @@ from ...errors import KoreanDatumError, NoCoordinatesError
 from ...geodesy.grid_references import read_grid_reference
 from ...language import listing, tr
 from . import words
-from .angle_columns import angle_columns, untitled_angles
+from .angle_columns import angle_columns, is_minor_part, untitled_angles
 from .angle_forms import NotationError, power_of
 from .headers import axis_of, mentions, role_of
 from .notations import PairCell, SingleCell
+from .numbers import is_number
 from .options import NOTATIONS
 from .pair_cells import is_position, split_pair
 from .pairs import ColumnPair, Expectation, angle_parts_pair, one_cell_pair, two_cell_pair, with_commonest_origin
@@ -123,6 +124,7 @@ def _axis_columns(table: Table) -> dict[int, tuple[str, str]]:
 
 def _titled_pairs(table: Table, expected: Expectation, doubts: list[NotationError]) -> Iterator[ColumnPair]:
     axes = dict(list(_axis_columns(table).items())[:_MOST_AXES])
+    axes = {column: axis for column, axis in axes.items() if not is_minor_part(table, column)}
     for column in list(axes):
         for part in angle_columns(table, column)[1:] if column in axes else ():
             axes.pop(part, None)
@@ -149,9 +151,22 @@ def _titled_pairs(table: Table, expected: Expectation, doubts: list[NotationErro
 
 def _two_column_pair(table: Table, columns: tuple[int, int], settled: bool, expected: Expectation) -> ColumnPair | None:
     parts = tuple(angle_columns(table, column) for column in columns)
-    if min(map(len, parts)) > 1 and not set(parts[0]) & set(parts[1]):
+    separate = not set(parts[0]) & set(parts[1])
+    if separate and len(parts[0]) == len(parts[1]) > 1:
         return angle_parts_pair(table, parts)
-    return two_cell_pair(table, columns, settled, expected)
+    pair = two_cell_pair(table, columns, settled, expected)
+    if pair and pair.in_degrees and (pair.sample == pair.sample.round()).all():
+        minor = {*parts[0][1:], *parts[1][1:], *(each for each in range(table.width) if is_minor_part(table, each))}
+        if minor:
+            raise NotationError(
+                tr(
+                    "{pair} hold whole degrees, and {titles} cannot be matched to them. Give both the same parts, "
+                    "titled as 위도(도), 위도(분), 위도(초).",
+                    pair=pair.label,
+                    titles=listing(table.titles[each] for each in sorted(minor)),
+                )
+            )
+    return pair
 
 
 def _one_cell_pairs(table: Table, expected: Expectation) -> Iterator[ColumnPair]:
@@ -159,7 +174,7 @@ def _one_cell_pairs(table: Table, expected: Expectation) -> Iterator[ColumnPair]
     for column, title in enumerate(table.titles):
         cells = spread([cell for row in rows if (cell := row[column].strip())], 12)
         titled = mentions(title, words.POSITION) or axis_of(title) is not None
-        found = [cell for cell in cells if is_position(cell) or (titled and split_pair(cell))]
+        found = [cell for cell in cells if is_position(cell) or (titled and not is_number(cell) and split_pair(cell))]
         if 2 * len(found) < max(len(cells), 1) or not (pair := one_cell_pair(table, column, expected)):
             continue
         evident = titled or pair.in_degrees or wkt_kind(found[0]) or read_grid_reference(found[0]) or pair.settled

@@ -63,7 +63,7 @@ def column_titles(head: list[list[str]], layout: Layout, width: int) -> list[str
         titles = header
         for row in lower:
             titles = [
-                f"{over} {cell}".strip() if cell else title for title, over, cell in zip(titles, _merged(titles), row)
+                f"{over} {cell}".strip() if cell.strip("-") else title for title, over, cell in zip(titles, _merged(titles), row)
             ]
         if layout.header_row and _is_upper_header(upper := _cells(head[layout.header_row - 1], width), titles):
             titles = _under(upper, titles)
@@ -123,7 +123,9 @@ def _by_shape(rows: list[_Row], first_data: int) -> int | None:
 
 
 def _continues_header(row: _Row) -> bool:
-    cells = list(row.filled.values())
+    cells = [cell for cell in row.filled.values() if cell != "-"]
+    if row.filled and not cells:
+        return True  # dashes, for columns that have no unit
     qualifiers = sum(map(is_qualifier, cells))
     return not row.numbers and not row.positions and qualifiers > 0 and 2 * qualifiers >= len(cells) + (qualifiers < 2)
 

@@ -15,6 +15,7 @@ import numpy as np
 from ...errors import KoreanDatumError, NoCoordinatesError
 from ...language import listing, tr
 from ...progress import SILENT, Progress
+from .headers import is_summary
 from .layout import column_titles, find_layout
 from .numbers import parse_column, uses_decimal_comma
 
@@ -73,7 +74,9 @@ class Table(ABC):
         if not any(any(row) for row in self.sample):
             empty = tr("The table has no rows of data. Choose another file or sheet.")
             raise NoCoordinatesError(" ".join([*self.warnings, empty]))
-        self.sample = [padded(row, width) for row in self.sample]
+        # A total would spoil what a small table's columns show of their notation.
+        records = [row for row in self.sample if not is_summary(row)]
+        self.sample = [padded(row, width) for row in (records if 2 * len(records) >= len(self.sample) else self.sample)]
         self.titles = column_titles(head, layout, width)
 
     def data_blocks(self) -> Iterator[list[list[str]]]:

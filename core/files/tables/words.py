@@ -18,7 +18,7 @@ def _lettered(letter: str) -> str:
 
 # In order of precedence: 경도(X) is a longitude.
 AXES = {
-    "lon": "경도|" + word("longitude", "long?", "lng", "lo[nt] ?(?:deg|min|sec|dms|[dms])"),
+    "lon": "경도|" + word("longitude", "long?", "lng", "lon(?:deg|min|sec|dms|[dms])"),
     "lat": "위도|북위|" + word("latitude", "lat", "lat(?:deg|min|sec|dms|[dms])"),
     "east": "횡선|횡좌표|동향|" + word("easting", "east"),
     "north": "종선|종좌표|북향|" + word("northing", "north"),
@@ -42,13 +42,15 @@ ROLES = {
     "sigma": f"^(?:source |target |수평 ?|거리 ?)?{_SIGMA}$",
     "weight": f"{word(_SIGMA, 'σ[xyen]', 'weight', 'accuracy', 'precision', 'uncertainty', 'variance', '[hv]?rmse?')}"
     "|표준 ?편차|가중|경중률|중량|정확도|정밀도|불확도|분산|오차",
-    "residual": "잔차|편차|교차|차이|δ|" + word("residuals?", "delta", "diff"),
+    "residual": "잔차|편차|교차(?![로점])|차이|δ|" + word("residuals?", "delta", "diff"),
     "geoid": "지오이드|" + word("geoid", "undulation"),
     "orthometric": "표고|해발|" + word("orthometric", "elevation", "elev"),
     "height": "타원체고|높이|고도|" + word("height", "h"),
     "origin": "^(?:(?:투영|좌표|측량|기준|적용|변환 ?[전후]|source|target) ?)?"
     "(?:origin|belt|원점|좌표계|측지계|투영법|epsg|srid|crs|srs)"
     " ?(?:명|명칭|구분|코드|종류|번호|code|name|id)?$",
+    "from": "^(?:from|시점|기점|출발점|시작점) ?(?:명|번호)?$",
+    "to": "^(?:to|종점|도착점|끝점) ?(?:명|번호)?$",
     "name": "점 ?명|명칭|^이름$|^측점$|^(?:point |station )?name$|^point$|^station$",
     "number": "점 ?번호|^번호$|^(?:point )?(?:id|no)$",
     "district": "^(?:district|sheet|zone|지구|구역|도엽|도곽|토지소재지|소재지)(?:명|번호)?$",
@@ -59,8 +61,6 @@ ROLES = {
     "role": "^(?:role|use|used|status|사용|채택|용도|역할)$",
     "unit": "^(?:units?|(?:좌표 ?|거리 ?)?단위)$",
     "distance": "거리|기선장|" + word("distance", "length", "dist"),
-    "from": "^(?:from|시점|기점|출발점|시작점)$",
-    "to": "^(?:to|종점|도착점|끝점)$",
 }
 # Amounts that can be as large as coordinates.
 AMOUNTS = "면적|지가|금액|가격|인구|매출|코드|우편|일자|전화|" + word(

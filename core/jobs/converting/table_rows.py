@@ -216,16 +216,16 @@ class RowConverter:
             self.flagged.add(first + index)
         for index in indices(~done.all(axis=0)):
             row, failed = rows[index], int(done[:, index].argmin())
-            if self._is_furniture(row, values[failed][:, index]):
+            if np.isnan(values[failed][:, index]).any() and (is_furniture(row) or row in self.header):
                 self.furniture += 1
                 continue
             route = next((route for route, chosen in groups.items() if chosen[index]), None)
             notes[index] = self._reason(row, self.planned.pairs[failed], values[failed][:, index].tolist(), route)
-            self.skipped.add(first + index)
+            if is_summary(row):
+                self.furniture += 1
+            else:
+                self.skipped.add(first + index)
         return notes
-
-    def _is_furniture(self, row: list[str], values: np.ndarray) -> bool:
-        return is_summary(row) or (bool(np.isnan(values).any()) and (is_furniture(row) or row in self.header))
 
     def _reason(self, row: list[str], pair: ColumnPair, values: Sequence[float], route: _Route | None) -> str:
         heights = [] if self.planned.height_column is None else [(self.planned.height_column,)]

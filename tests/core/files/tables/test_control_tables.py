@@ -65,6 +65,7 @@ def test_sigmas_in_their_units(load, title, cell):
 @pytest.mark.parametrize(
     "content",
     [
+        control_text().replace("\n", "\n,-,-,-,m,\n", 1),
         control_text(top="사업연도,2024,축척,1200\n\n"),
         control_text(bottom="\n작성자,○○○,,확인자,○○○\n작성일,2024,,,"),
         control_text(bottom="점명,구X,구Y,신X,신Y,\n,합계,3600000,1580000,4400000"),

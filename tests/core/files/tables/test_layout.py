@@ -17,9 +17,16 @@ def belts(title, central, east, more=""):
     ["X-{n},{north},{east},35.12,Y", "P{n},{north},{east},35.12,E,N", "{east} {north} 35.12", "1000{n},{north},{east}"],
 )
 def test_a_headerless_file_keeps_its_first_point_and_its_columns_are_a_guess(command, tmp_path, row):
-    result = convert(command, saved(tmp_path, text("", row), "in.txt"))
+    result = convert(command, saved(tmp_path, text("", row), "in.dat"))
     assert gap(result.points, by_proj(POINTS)) < 1e-4
     assert "guess" in result.stderr
+
+
+def test_references_and_the_notation_from_the_command(command, tmp_path):
+    path = saved(tmp_path, "126.5840 37.3359 35.1", "in.xyz")
+    row = convert(command, path, "--notation", "dms", "--add", "sheet,mgrs", source=4326, target=4326).rows[0]
+    assert gap([row["converted_lon"], row["converted_lat"]], [126 + 58 / 60 + 40 / 3600, 37 + 33 / 60 + 59 / 3600]) < 1e-9
+    assert (row["map_sheet"], row["mgrs"][:9]) == ("37608080", "52S CG 21")
 
 
 def test_amounts_are_never_taken_for_coordinates(command, tmp_path):

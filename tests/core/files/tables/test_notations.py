@@ -39,6 +39,8 @@ def in_columns(d, m, s):
         ("name,latDeg,latMin,latSec,lonDeg,lonMin,lonSec", lambda d, m, s: f"{d}°,{m}′,{s}″", 1e-4),
         ("점명,X도,X분,X초,Y도,Y분,Y초", in_columns, 1e-4),
         ("", in_columns, 1e-4),
+        ("점명,위도(초),위도(분),위도(도),경도(초),경도(분),경도(도)", lambda d, m, s: f"{s},{m},{d}", 1e-4),
+        ("점명,위도,경도", lambda d, m, s: f'"{d}{m:02}{s:04.1f}"'.replace(".", ","), 1e-4),
         ("점명,위도(도),위도(분),경도(도),경도(분)", lambda d, m, s: f"{d},{m + s / 60}", 1e-4),
         ("점명,위도,경도", lambda d, m, s: f"{d}.{m}.{s}", 1e-4),
         ("점명,위도,경도", lambda d, m, s: f"{d}{m:02}{s:04.1f}", 1e-4),
@@ -66,6 +68,16 @@ def test_naming_the_degrees_takes_their_minutes_and_seconds_along(command, tmp_p
     result = convert(command, path, "--east-column", "경도", "--north-column", "위도", source=4326)
     assert gap(result.points, EXPECTED) < 1e-4
     assert "2 of 5 rows" in result.stderr
+
+
+def test_a_total_does_not_hide_the_notation(command, tmp_path):
+    path = saved(tmp_path, angles("점명,위도,경도", lambda d, m, s: f"{d}{m:02}{s:04.1f}") + "\n합계,1117021.3,3797594")
+    assert gap(convert(command, path, source=4326).points, EXPECTED) < 1e-4
+
+
+@pytest.mark.parametrize("header", ["위도(도),위도(분),위도(초),경도(도),경도(분),비고", "위도,비고,분,경도,메모,분"])
+def test_minutes_that_cannot_be_matched_stop_the_run(command, tmp_path, header):
+    assert "cannot be matched" in convert(command, saved(tmp_path, header + "\n37,33,18,126,58,19"), source=4326, status=1).error
 
 
 def test_whole_degrees_and_stray_parts_are_named(command, tmp_path):
