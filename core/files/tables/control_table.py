@@ -20,7 +20,7 @@ from .cells import Cells
 from .columns import unread_columns
 from .control_columns import SIDES, choose_pairs, settle_axes, side_columns
 from .headers import side_of
-from .origins import RowSystems, contradicting_titles, origin_columns
+from .origins import RowSystems, contradicting_words, origin_columns
 from .pairs import ColumnPair
 from .point_details import read_heights, read_kinds, read_origins, read_roles, read_sigmas, read_texts
 from .table import Table
@@ -171,7 +171,7 @@ def _reading_warnings(
         warnings += [
             text
             for side, table in holders.items()
-            for text in contradicting_titles(table, pairs[side].titles, systems[side])
+            for text in contradicting_words(table, pairs[side].titles, systems[side])
         ]
     if (table := holders.get("target")) and not systems["target"].is_geographic:
         columns = [

@@ -54,7 +54,7 @@ def role_of(title: str) -> str:
 
 def notation_of(title: str) -> str:
     """ "dms", "dm" or "radians", where the title says how an angle is written as one number."""
-    return _first(words.ANGLE_NOTATIONS, title)
+    return "dms" if re.search(r"[°º˚]\W*['′]\W*[\"″'′]", title) else _first(words.ANGLE_NOTATIONS, title)
 
 
 def distance_kind_of(title: str) -> str:

@@ -35,6 +35,14 @@ class _Row:
     def is_data(self) -> bool:
         return len(self.numbers) > 1 or bool(self.positions)
 
+    @property
+    def is_comment(self) -> bool:
+        """As instruments write them. A lone # is also a usual title, but then of a full row of words."""
+        first = self.filled.get(0, "")
+        return first.startswith(("//", ";", "*")) or (
+            first.startswith("#") and bool(self.numbers or len(self.filled) < 3)
+        )
+
 
 def find_layout(head: list[list[str]]) -> Layout:
     """From the first rows of a table."""
@@ -63,7 +71,8 @@ def column_titles(head: list[list[str]], layout: Layout, width: int) -> list[str
         titles = header
         for row in lower:
             titles = [
-                f"{over} {cell}".strip() if cell.strip("-") else title for title, over, cell in zip(titles, _merged(titles), row)
+                f"{over} {cell}".strip() if cell.strip("-") else title
+                for title, over, cell in zip(titles, _merged(titles), row)
             ]
         if layout.header_row and _is_upper_header(upper := _cells(head[layout.header_row - 1], width), titles):
             titles = _under(upper, titles)
@@ -119,7 +128,7 @@ def _by_shape(rows: list[_Row], first_data: int) -> int | None:
     """The first row of text that is about as wide as the data."""
     width = len(rows[first_data].filled) if first_data < len(rows) else 2
     above = [index for index, row in enumerate(rows[:first_data]) if 2 * len(row.filled) > width]
-    return next((index for index in above if not rows[index].is_data), None)
+    return next((index for index in above if not rows[index].is_data and not rows[index].is_comment), None)
 
 
 def _continues_header(row: _Row) -> bool:

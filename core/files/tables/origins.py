@@ -12,9 +12,10 @@ from ...geodesy import catalogue
 from ...geodesy.systems import System
 from ...language import listing, tr
 from . import words
-from .headers import folded, is_furniture, role_of
+from .headers import axis_of, folded, is_furniture, mentions, role_of
 from .table import Table
 
+_LONGEST_REMARK = 40
 _BELT_EASTING, _USUAL_NORTHING, _JEJU_NORTHING = 200_000, 500_000, 550_000
 
 
@@ -56,7 +57,17 @@ def read_origin(text: str) -> Origin | None:
 
 
 def origin_columns(table: Table) -> list[int]:
-    return [index for index, title in enumerate(table.titles) if role_of(title) == "origin"]
+    """A title that merely mentions an origin or a system counts if some cell below it names one."""
+
+    def names_one(column: int) -> bool:
+        return any((read_origin(cell) or Origin()) != Origin() for cell in set(table.sampled_texts(column)))
+
+    return [
+        column
+        for column, title in enumerate(table.titles)
+        if role_of(title) == "origin"
+        or (mentions(title, words.ORIGIN_HINT) and not axis_of(title) and names_one(column))
+    ]
 
 
 @lru_cache(maxsize=1024)
@@ -131,16 +142,24 @@ class RowSystems:
             )
 
 
-def contradicting_titles(table: Table, titles: Sequence[str], source: System) -> list[str]:
-    """A warning where a title row, or the coordinates' own titles, name another belt or code."""
-    text = " ".join([*(cell[:200] for row in table.top for cell in row), *titles])
+def contradicting_words(table: Table, titles: Sequence[str], source: System) -> list[str]:
+    """A warning where a title row, the coordinates' titles or a remark in a row names another belt or code."""
+    heading = " ".join([*(cell[:200] for row in table.top for cell in row), *titles])
+    others = sorted(set(range(table.width)) - set(origin_columns(table)))
+    remarks = {row[column] for row in table.sample for column in others if len(row[column]) < _LONGEST_REMARK}
+    # A heading may name both the old and the new system, so it needs only one to agree; a remark is about its row.
+    texts = [heading, *sorted(set(re.findall(words.BELT_STATEMENT, "\0".join(remarks), re.IGNORECASE)))]
+    return [warning for text in texts[:5] for warning in _contradiction(text, source)]
+
+
+def _contradiction(text: str, source: System) -> list[str]:
     stated = {said: read_origin(said) for said in re.findall(words.BELT_STATEMENT, text, re.IGNORECASE)}
     systems = [origin.system_for(source) if origin else None for origin in stated.values()]
     if not stated or source in systems or source.is_geographic:
         return []
     return [
         tr(
-            "The table's titles say {text}, but it is read as {system}. Check the source.",
+            "The table says {text}, but it is read as {system}. Check the source.",
             text=listing(stated),
             system=source.id,
         )

@@ -117,7 +117,7 @@ class ColumnPair:
 def two_cell_pair(table: Table, columns: tuple[int, int], settled: bool, expected: Expectation) -> ColumnPair | None:
     titles = [table.titles[column] for column in columns]
     commas = [table.decimal_comma(column) for column in columns]
-    form, warnings = _angle_form([table.sampled_texts(column) for column in columns], commas, titles, expected)
+    form, warnings = _angle_form(table, [table.sampled_texts(column) for column in columns], commas, titles, expected)
     units: list[float | None] = [None, None]
     if form is None:
         if not np.isfinite(table.sampled_numbers(columns[0]) + table.sampled_numbers(columns[1])).any():
@@ -148,7 +148,7 @@ def one_cell_pair(table: Table, column: int, expected: Expectation) -> ColumnPai
         return replace(pair, system=grid.system) if pair else None
     texts = [split_pair(cell) or NO_PAIR for cell in cells]
     halves = [[text.first for text in texts], [text.second for text in texts]]
-    form, warnings = _angle_form(halves, [False, False], [title, title], expected)
+    form, warnings = _angle_form(table, halves, [False, False], [title, title], expected)
     unit, warnings = (None, warnings) if form else column_unit(table, column)
     settled = all(text.east_first for text in texts if text is not NO_PAIR)
     name = form.name if form else _unit_name([title], [unit])
@@ -178,7 +178,7 @@ def _can_describe(origin: Origin, pair: ColumnPair) -> bool:
 
 
 def _angle_form(
-    cells: list[list[str]], commas: list[bool], titles: list[str], expected: Expectation
+    table: Table, cells: list[list[str]], commas: list[bool], titles: list[str], expected: Expectation
 ) -> tuple[AngleForm | None, list[str]]:
     """None for lengths."""
     as_angles = all((axis_of(title) or ("",))[0] in ("lon", "lat") for title in titles)
@@ -194,6 +194,8 @@ def _angle_form(
     said = expected.notation or notation_of(titles[0]) or notation_of(titles[1])
     if not said and all(angle_part_of(title) == "seconds" for title in titles):
         said = "seconds"
+    if not said and any(notation_of(cell) == "dms" for row in table.top for cell in row if cell):
+        said = "dms" if as_angles or are_korean_degrees(*np.median(numbers, axis=0)) else ""
     if expected.in_degrees is False and not (as_angles or said or are_korean_degrees(*np.median(numbers, axis=0))):
         return None, []
     form, warnings = choose_form(numbers, said, as_angles or bool(expected.in_degrees))

@@ -42,7 +42,7 @@ ROLES = {
     "sigma": f"^(?:source |target |수평 ?|거리 ?)?{_SIGMA}$",
     "weight": f"{word(_SIGMA, 'σ[xyen]', 'weight', 'accuracy', 'precision', 'uncertainty', 'variance', '[hv]?rmse?')}"
     "|표준 ?편차|가중|경중률|중량|정확도|정밀도|불확도|분산|오차",
-    "residual": "잔차|편차|교차(?![로점])|차이|δ|" + word("residuals?", "delta", "diff"),
+    "residual": "잔차|편차|교차(?![로점])|차이|보정량|이동량|δ|" + word("residuals?", "correction", "delta", "diff"),
     "geoid": "지오이드|" + word("geoid", "undulation"),
     "orthometric": "표고|해발|" + word("orthometric", "elevation", "elev"),
     "height": "타원체고|높이|고도|" + word("height", "h"),
@@ -86,7 +86,7 @@ ANGLE_PARTS = {
 }
 ANGLE_NOTATIONS = {
     "dms": "도 ?분 ?초|60 ?진|" + word("d ?ms", "d+ ?mm ?ss+(?: s+)?", "(?:lat|lon)dms", "d m s"),
-    "dm": "도 ?분|" + word("nmea", "d+ ?mm(?: ?m+)?", "ddm", "dm"),
+    "dm": "(?<![위경년연])도 ?분|" + word("nmea", "d+ ?mm(?: ?m+)?", "ddm", "dm"),
     "radians": "라디안|" + word("rad", "radians?"),
 }
 METRES_IN = {
@@ -98,6 +98,7 @@ METRES_IN = {
 }
 OTHER_UNITS = (
     *("ft", "feet", "foot", "usft", "yd", "yard", "yards", "mi", "mile", "miles", "inch", "dm", "ppm", "gon", "grad"),
+    *("chain", "chains", "인치", "체인"),
     *("피트", "야드", "마일", "해리", "척", "尺", "자", "리", "里", "천m"),
 )
 UNIT_STATEMENT = r"(?:단\s*위|units?)\s*[:=]?\s*\(?\s*([^\s,()\[\]]+)"
@@ -151,6 +152,7 @@ BELTS = {
 BELT_STATEMENT = (
     r"(?:서부|중부|동부|동해|울릉|제주)\s*원점|원점\s*[:=]?\s*(?:서부|중부|동부|동해|울릉|제주)|EPSG\W*\d{4,5}"
 )
+ORIGIN_HINT = "원점|좌표계|측지계|" + word("epsg", "srid", "crs")
 WORLD_DATUM = "세계|grs ?80|wgs ?84|itrf|kgd|korea ?2000"
 OLD_DATUM = "지역|베셀|동경|bessel|tokyo"
 

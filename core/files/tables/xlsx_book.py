@@ -109,7 +109,11 @@ def _plain_strings(book: zipfile.ZipFile, member: str) -> Iterator[str]:
         texts = _PLAIN_STRING.findall(piece)
         if len(texts) != piece.count("<si") or "<!" in piece:
             raise IrregularError
-        yield from (unescaped(without_entities(text)) for text in texts) if "&" in piece or "\r" in piece or "_x" in piece else texts
+        yield from (
+            (unescaped(without_entities(text)) for text in texts)
+            if "&" in piece or "\r" in piece or "_x" in piece
+            else texts
+        )
     if "</sst>" not in piece:
         raise IrregularError
 

@@ -12,7 +12,7 @@ from ...errors import KoreanDatumError, concerning
 from ...files.outputs import file_errors, staged
 from ...files.tables.columns import choose_pairs
 from ...files.tables.notations import GridCell, WktCell
-from ...files.tables.origins import RowSystems, contradicting_titles, origin_columns
+from ...files.tables.origins import RowSystems, contradicting_words, origin_columns
 from ...files.tables.pairs import ColumnPair
 from ...files.tables.reader import read_table
 from ...files.tables.table import Table
@@ -68,7 +68,7 @@ def _plan(table: Table, request: Request, progress: Progress) -> TablePlan:
     warnings += (
         systems.warnings
         if systems.columns
-        else systems.warnings + contradicting_titles(table, first.titles, plan.source)
+        else systems.warnings + contradicting_words(table, first.titles, plan.source)
     )
     notes = [*table.notes, *plan.notes, *first.notes, *systems.notes, *_further_pairs(pairs)]
     plan.notes = list(dict.fromkeys(notes))

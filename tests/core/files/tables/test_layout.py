@@ -22,10 +22,17 @@ def test_a_headerless_file_keeps_its_first_point_and_its_columns_are_a_guess(com
     assert "guess" in result.stderr
 
 
+def test_an_instruments_comments_are_no_header(tmp_path):
+    table = read_table(saved(tmp_path, text("", "{n} {north} {east} 35.1", top="# job 1\n# 2024-03-01\n")))
+    assert (table.header_row, len(table.sample)) == (None, 3)
+
+
 def test_references_and_the_notation_from_the_command(command, tmp_path):
     path = saved(tmp_path, "126.5840 37.3359 35.1", "in.xyz")
     row = convert(command, path, "--notation", "dms", "--add", "sheet,mgrs", source=4326, target=4326).rows[0]
-    assert gap([row["converted_lon"], row["converted_lat"]], [126 + 58 / 60 + 40 / 3600, 37 + 33 / 60 + 59 / 3600]) < 1e-9
+    assert (
+        gap([row["converted_lon"], row["converted_lat"]], [126 + 58 / 60 + 40 / 3600, 37 + 33 / 60 + 59 / 3600]) < 1e-9
+    )
     assert (row["map_sheet"], row["mgrs"][:9]) == ("37608080", "52S CG 21")
 
 
@@ -53,6 +60,8 @@ def test_signatures_totals_and_repeated_headers_are_kept_but_not_counted(command
         ("원점", "중부", "동부", 5174),
         ("원점", "중부", "동부", 5176),
         ("투영원점", "중부원점", "동부원점", 5174),
+        ("좌표계(EPSG)", "5174", "5176", 5174),
+        ("원점계", "중부", "동부", 5174),
         ("EPSG", "5174", "5176", None),
         ("좌표계", "EPSG:5174", "epsg:5176", 5174),
     ],
@@ -78,6 +87,7 @@ def test_a_row_on_the_other_datum_is_not_converted(command, tmp_path):
     [
         (text("원점,easting,northing", "2,{east},{north}"), "'원점' says 2"),
         (text("EPSG,easting,northing", "5181,{east},{north}"), "'EPSG' says 5181"),
+        (text("비고,easting,northing", "동부원점,{east},{north}"), "동부원점"),
         (text(top="기준점 성과 (동부원점)\n"), "동부원점"),
     ],
 )

@@ -48,6 +48,8 @@ def in_columns(d, m, s):
         ("점명,위도(도.분초),경도(도.분초)", lambda d, m, s: f"{d}.{m:02}{round(s * 10):03}".rstrip("0"), 1e-4),
         ("name,lat (DD.MMSS),lon (DDD.MMSS)", lambda d, m, s: f"{d}.{m:02}{round(s * 10):03}", 1e-4),
         ("점명,위도,경도\n,(도.분초),(도.분초)", lambda d, m, s: f"{d}.{m:02}{round(s * 10):03}", 1e-4),
+        ("점명,위도(°′″),경도(°′″)", lambda d, m, s: f"{d}.{m:02}{round(s * 10):03}", 1e-4),
+        ("단위: 도.분초\n점명,위도,경도", lambda d, m, s: f"{d}.{m:02}{round(s * 10):03}", 1e-4),
         ("점명,위도(DMS),경도(DMS)", lambda d, m, s: f"{d}{m:02}{round(s * 100):04}", 1e-4),
         ("점명,위도(도분초),경도(도분초)", lambda d, m, s: f"{d}-{m}-{s}", 1e-4),
         ("점명,위도,경도", lambda d, m, s: f"{d}{m + s / 60:09.6f}", 2e-3),
@@ -77,7 +79,10 @@ def test_a_total_does_not_hide_the_notation(command, tmp_path):
 
 @pytest.mark.parametrize("header", ["위도(도),위도(분),위도(초),경도(도),경도(분),비고", "위도,비고,분,경도,메모,분"])
 def test_minutes_that_cannot_be_matched_stop_the_run(command, tmp_path, header):
-    assert "cannot be matched" in convert(command, saved(tmp_path, header + "\n37,33,18,126,58,19"), source=4326, status=1).error
+    assert (
+        "cannot be matched"
+        in convert(command, saved(tmp_path, header + "\n37,33,18,126,58,19"), source=4326, status=1).error
+    )
 
 
 def test_whole_degrees_and_stray_parts_are_named(command, tmp_path):

@@ -92,14 +92,17 @@ def test_shared_texts_gaps_and_blank_rows_at_the_end(tmp_path, last):
     sheet = (
         '<worksheet><sheetData><row r="1"><c r="A1" t="s"><v>0</v></c><c r="B1" t="s"><v>1</v></c></row><row r="2"/>'
         '<row r="4"><c r="A4"><v>198000.49999999997</v></c><c r="B4"><f>1/0</f><v>4.51E5</v></c>'
-        '<c r="D4" t="s"><v>2</v></c><c r="E4" t="s"><v>3</v></c></row><row r="9"><c r="A9" s="0"/></row></sheetData></worksheet>'
+        '<c r="D4" t="s"><v>2</v></c><c r="E4" t="s"><v>3</v></c></row>'
+        '<row r="9"><c r="A9" s="0"/></row></sheetData></worksheet>'
     )
     link = '<Relationship Id="s" Type="x/sharedStrings" Target="texts.xml"/></Relationships>'
     with zipfile.ZipFile(stored(workbook(), tmp_path)) as book, zipfile.ZipFile(tmp_path / "a.xlsx", "w") as copy:
         copy.writestr("xl/workbook.xml", book.read("xl/workbook.xml"))
         links = book.read("xl/_rels/workbook.xml.rels").decode().replace("sharedStrings", "unused")
         copy.writestr("xl/_rels/workbook.xml.rels", links.replace("</Relationships>", link))
-        copy.writestr("xl/texts.xml", f"<sst><si><t>x</t></si><si><t>y</t></si><si><t>&lt;a_x000D_</t></si><si>{last}</si></sst>")
+        copy.writestr(
+            "xl/texts.xml", f"<sst><si><t>x</t></si><si><t>y</t></si><si><t>&lt;a_x000D_</t></si><si>{last}</si></sst>"
+        )
         copy.writestr("xl/worksheets/sheet1.xml", sheet)
     assert read_table(tmp_path / "a.xlsx").sample == [[""] * 5, [""] * 5, ["198000.5", "451000", "", "<a\r", "끝"]]
 
