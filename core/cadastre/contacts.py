@@ -12,6 +12,7 @@ from ..progress import SILENT, Progress
 
 _PAIRS_AT_ONCE = 32_768
 _TOUCHING = 1e-9  # metres
+_ON_LINE = 1e-8  # square metres of a cross product
 
 
 class _Boxes(NamedTuple):
@@ -28,11 +29,13 @@ class _Boxes(NamedTuple):
 def count_contacts(rings: Rings, progress: Progress = SILENT) -> np.ndarray:
     """For each parcel, the pairs of its sides that meet, beyond those that follow each other in a ring."""
     counts = np.zeros(rings.parcel_count, dtype=int)
+    open_question = np.unique(rings.owners[~_plainly_simple(rings)])
+    if not len(open_question):
+        return counts
+    rings = rings.take(open_question)
     points, sides = rings.points[:, 0] + 1j * rings.points[:, 1], rings.sides
     sides = sides[points[sides] != points[sides + 1]]
     ring_of = np.repeat(np.arange(len(rings.owners)), np.diff(rings.bounds))[sides]
-    open_question = ~_plainly_simple(points[sides], points[sides + 1], ring_of, rings)[ring_of]
-    sides, ring_of = sides[open_question], ring_of[open_question]
     starts, ends, owners = points[sides], points[sides + 1], rings.owners[ring_of]
     ring_sizes = np.bincount(ring_of)
     for first, second in _near_pairs(starts, ends, owners):
@@ -43,22 +46,25 @@ def count_contacts(rings: Rings, progress: Progress = SILENT) -> np.ndarray:
         # Their boxes overlap, so sides on one line, which pass both tests, do meet.
         meet = _straddles(starts[first], ends[first], starts[second], ends[second])
         meet &= _straddles(starts[second], ends[second], starts[first], ends[first])
-        np.add.at(counts, owners[first[meet]], 1)
+        np.add.at(counts, open_question[owners[first[meet]]], 1)
     return counts
 
 
-def _plainly_simple(starts: np.ndarray, ends: np.ndarray, ring_of: np.ndarray, rings: Rings) -> np.ndarray:
+def _plainly_simple(rings: Rings) -> np.ndarray:
     """Rings alone in their parcel that go once around their own middle and never turn back, as most parcels do."""
+    firsts, lasts, sizes = rings.bounds[:-1], rings.bounds[1:] - 1, np.diff(rings.bounds)
+    if not len(sizes):
+        return np.zeros(0, dtype=bool)
+    east, north = (axis - np.repeat(np.add.reduceat(axis, firsts) / sizes, sizes) for axis in rings.points.T)
 
-    def total(values: np.ndarray) -> np.ndarray:
-        return np.bincount(ring_of, values, len(rings.owners))
+    def sides_where(holds: np.ndarray) -> np.ndarray:
+        holds = np.append(holds, False)
+        holds[lasts] = False  # the step from one ring to the next is no side
+        return np.add.reduceat(holds, firsts, dtype=np.int32)
 
-    sizes = np.bincount(ring_of, minlength=len(rings.owners))
-    middles = ((total(starts.real) + 1j * total(starts.imag)) / np.maximum(sizes, 1))[ring_of]
-    starts, ends = starts - middles, ends - middles
-    one_way = np.abs(total(_turn(starts, ends))) == sizes
-    once = total((starts.imag > 0) != (ends.imag > 0)) == 2
-    return one_way & once & (np.bincount(rings.owners)[rings.owners] == 1)
+    turns, above = east[:-1] * north[1:] - east[1:] * north[:-1], north > 0
+    one_way = np.maximum(sides_where(turns > _ON_LINE), sides_where(turns < -_ON_LINE)) == sizes - 1
+    return one_way & (sides_where(above[:-1] != above[1:]) == 2) & (np.bincount(rings.owners)[rings.owners] == 1)
 
 
 def _near_pairs(starts: np.ndarray, ends: np.ndarray, owners: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
@@ -103,4 +109,4 @@ def _straddles(start: np.ndarray, end: np.ndarray, other_start: np.ndarray, othe
 def _turn(direction: np.ndarray, offset: np.ndarray) -> np.ndarray:
     """1 to the left, -1 to the right, and 0 on the line."""
     cross = direction.real * offset.imag - direction.imag * offset.real
-    return np.sign(cross) * (np.abs(cross) >= 1e-8)
+    return np.sign(cross) * (np.abs(cross) >= _ON_LINE)

@@ -73,7 +73,8 @@ def run_audit(
         verdicts += [*findings, *points_verdicts(points, request, options.boundary_tolerance)]
     if parcels is not None:
         with concerning(parcels.name):
-            checked, operation, is_exact = audit_parcels(parcels, request, options, warnings, progress)
+            checked, conversion = audit_parcels(parcels, request, options, warnings, progress)
+        operation, is_exact = conversion.describe(), model is None and conversion.accuracy == 0
         verdicts += [unchecked_verdict()] if points is None and not is_exact else []
         verdicts.append(parcels_verdict(checked))
         warnings += _field_check_warnings(checked)

@@ -86,8 +86,8 @@ def _parcel_columns(parcels: ParcelsAudit, rows: np.ndarray | slice) -> dict[str
 
 
 def _parcel_layer(name: str, parcels: ParcelsAudit, chosen: np.ndarray) -> Features:
-    rings, rows = parcels.rings, np.flatnonzero(chosen)
-    columns = _parcel_columns(parcels, rows)
+    rings, outlined = parcels.outlines, np.flatnonzero(chosen[parcels.marked])
+    columns = _parcel_columns(parcels, np.flatnonzero(chosen))
 
     def polygons(parcel: int) -> list[list[Any]] | None:
         found: list[list[Any]] = []
@@ -97,6 +97,6 @@ def _parcel_layer(name: str, parcels: ParcelsAudit, chosen: np.ndarray) -> Featu
             found[-1].append(ring.tolist())
         return found or None
 
-    features = [(polygons(parcel), values) for parcel, *values in zip(rows.tolist(), *columns.values())]
+    features = [(polygons(parcel), values) for parcel, *values in zip(outlined.tolist(), *columns.values())]
     fields = {key: _FIELD_TYPES.get(key, float) for key in columns}
     return Features(name, "failing", parcels.system, "MultiPolygon", fields, features)

@@ -14,10 +14,11 @@ from ...progress import Progress
 _MOST_EXACT = 40_000  # vertices
 _NODES = 200  # along each side of the lattice that serves more than that
 _AT_ONCE = 2000
+BoundFinder = Callable[[np.ndarray], np.ndarray]
 
 
-def bound_finder(model: Model, system: System, count: int, progress: Progress) -> Callable[[np.ndarray], np.ndarray]:
-    """A function from rows of positions in `system` to bounds in metres. It will be given `count` of them in all."""
+def bound_finder(model: Model, system: System, count: int, progress: Progress) -> BoundFinder:
+    """A function from rows of positions in `system` to bounds in metres. It will get about `count` in all."""
     into_model = route(system, model.source)
 
     def exact(east: np.ndarray, north: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ from fitting_support import control_set, fitted, surveyed
 from korean_datum.core.files.vectors.formats import choose_layer, open_dataset
 from korean_datum.core.jobs.cadastre import field_check, parcels_audit
 from korean_datum.core.jobs.cadastre.audit import run_audit
-from korean_datum.core.jobs.cadastre.audit_layers import parcel_records
+from korean_datum.core.jobs.cadastre.audit_layers import failing_parcels, parcel_records
 from korean_datum.core.jobs.cadastre.options import AuditOptions
 from korean_datum.core.jobs.converting.request import Request
 from support import SAMPLES, SQUARE, by_proj, gap, scattered, write_control, write_shapefile
@@ -91,8 +91,9 @@ def test_the_size_of_the_blocks_changes_nothing(monkeypatch):
     def records():
         with open_dataset(SAMPLES / "parcels.shp") as dataset:
             request = Request(target="5186", round_to=0.01)
-            parcels = run_audit(None, choose_layer(dataset, None), request, AuditOptions(scale=1200)).parcels
-        return parcel_records(parcels), parcels.rings.points.tolist()
+            parcels = run_audit(None, choose_layer(dataset, None), request, AuditOptions(scale=5)).parcels
+        assert 0 < parcels.failed.sum() < 96
+        return parcel_records(parcels), failing_parcels(parcels).rows
 
     whole = records()
     monkeypatch.setattr(parcels_audit, "_VERTICES_AT_ONCE", 12)
