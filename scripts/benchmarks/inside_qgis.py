@@ -16,8 +16,8 @@ from qgis.core import QgsApplication, QgsFeatureRequest, QgsProcessingContext, Q
 
 from checkout import ROOT
 from korean_datum import classFactory
-from korean_datum.scripts.benchmarks.measuring import agree, race, run, show, vertices
-from korean_datum.scripts.benchmarks.outside_qgis import OGR2OGR, convert
+from korean_datum.scripts.benchmarks.measuring import agree, race, show, vertices
+from korean_datum.scripts.benchmarks.routes import parcels
 
 OURS, NATIVE = "koreandatum:convertlayer", "native:reprojectlayer"
 _START = """
@@ -60,38 +60,17 @@ def _algorithm(name: str, layer: QgsVectorLayer, output: Path | str) -> QgsVecto
 
 def toolbox(folder: Path, options: Namespace) -> None:
     _qgis()
-    layer, outputs = QgsVectorLayer(str(folder / "parcels.shp")), (folder / "out.shp", folder / "out-peer.shp")
-    times, _ = race(
-        options.repeats,
-        folder,
-        *(partial(_algorithm, name, layer, output) for name, output in zip((OURS, NATIVE), outputs)),
-    )
-    show("Shapefile, from the toolbox", f"`{NATIVE}`", *times, agree(*map(vertices, outputs)))
-
-
-def geopackage(folder: Path, options: Namespace) -> None:
-    _qgis()
-    source = folder / "parcels.gpkg"
-    rivals = [
-        partial(convert, source, folder / "out.gpkg"),
-        partial(run, *OGR2OGR, folder / "out-ogr.gpkg", source),
-        partial(_algorithm, NATIVE, QgsVectorLayer(str(source)), folder / "out-native.gpkg"),
-    ]
-    times, peaks = race(options.repeats, folder, *rivals)
-    peer, theirs = min(zip(("`ogr2ogr`", f"`{NATIVE}`"), times[1:]), key=lambda rival: median(rival[1]))
-    agreement = agree(vertices(folder / "out.gpkg"), vertices(folder / "out-ogr.gpkg"))
-    show(
-        "GeoPackage with its index, whole command",
-        f"{peer}, the faster peer",
-        times[0],
-        theirs,
-        f"{agreement}; {peaks[0]:.0f} MB",
-    )
+    layer = QgsVectorLayer(str(folder / "parcels.shp"))
+    for suffix, title in ((".shp", "shapefile"), (".gpkg", "GeoPackage")):
+        outputs = folder / f"out{suffix}", folder / f"out-peer{suffix}"
+        rivals = (partial(_algorithm, name, layer, output) for name, output in zip((OURS, NATIVE), outputs))
+        times, _ = race(options.repeats, folder, *rivals)
+        show(f"Shapefile to {title}, from the toolbox", f"`{NATIVE}`", *times, agree(*map(vertices, outputs)))
 
 
 def memory(folder: Path, options: Namespace) -> None:
     _qgis()
-    layer = QgsVectorLayer(str(folder / "parcels.gpkg")).materialize(QgsFeatureRequest())
+    layer = QgsVectorLayer(str(parcels(folder, "gpkg", options.parcels, options.seed))).materialize(QgsFeatureRequest())
     times, results = race(
         options.repeats, folder, *(partial(_algorithm, name, layer, "memory:") for name in (OURS, NATIVE))
     )

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import gc
 import os
+import resource
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable
+from itertools import islice
 from pathlib import Path
 from statistics import median
 
@@ -18,6 +20,14 @@ from osgeo import ogr
 from checkout import ROOT
 
 COMMAND = (sys.executable, ROOT / "scripts" / "checkout.py")
+
+
+def cpu_time() -> float:
+    """Of this process and its children. On a shared machine it is steadier than the clock."""
+    return time.process_time() + sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+
+
+clock = time.perf_counter
 
 
 def run(*words: object) -> float:
@@ -44,9 +54,9 @@ def race(repeats: int, scratch: Path, *rivals: Callable[[], object]) -> tuple[li
         for own, rival in zip(times, rivals):
             gc.collect()
             os.sync()  # so that one rival does not wait for another's writes
-            start = time.perf_counter()
+            start = clock()
             results.append(rival())
-            own.append(time.perf_counter() - start)
+            own.append(clock() - start)
     return times, results
 
 
@@ -58,9 +68,7 @@ def show(work: str, peer: str, ours: list[float], theirs: list[float], more: str
 def vertices(path: Path, step: int = 23) -> np.ndarray:
     """Of every `step`th parcel."""
     source = ogr.Open(str(path))
-    layer = source.GetLayer()
-    first = layer.GetNextFeature().GetFID()
-    features = (layer.GetFeature(first + number) for number in range(0, layer.GetFeatureCount(), step))
+    features = islice(source.GetLayer(), 0, None, step)
     return np.vstack(
         [np.frombuffer(feature.geometry().ExportToWkb(ogr.wkbNDR)[-320:]).reshape(-1, 2) for feature in features]
     )

@@ -6,6 +6,7 @@ import datetime
 import math
 import re
 from collections.abc import Callable, Sequence
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -14,11 +15,10 @@ from ...errors import damaged
 from ...language import listing, tr
 from ...progress import Progress
 from .dbf import Dbf, DbfField
-from .source import Field, Kind
+from .source import EXACT_IN_A_REAL, Field, Kind
 
 _SPACE, _STAR = b" *"
 _INT32_DIGITS, _INT64_DIGITS = 9, 18  # any number of so many digits fits
-EXACT_IN_A_REAL = 2**53
 _DATE = re.compile(rb"(\d{4})[-./]?(\d\d)[-./]?(\d\d)")
 
 
@@ -82,7 +82,7 @@ class DbfColumns:
         except ValueError:
             return [self._parsed(field, _real if plain is float else _integer, text) for text in texts]
 
-    def _texts(self, field: Field, cells: np.ndarray) -> list[str | None]:
+    def _texts(self, field: Field, cells: np.ndarray) -> Sequence[str | None]:
         joined = _joined(cells)
         try:
             texts = joined.decode(self._encoding).split("\0")[:-1]
@@ -92,7 +92,8 @@ class DbfColumns:
             texts = [piece.rstrip(b" ").decode(self._encoding, "replace").rstrip("\ufffd") for piece in pieces]
             if garbled := [text for text in texts if "\ufffd" in text]:
                 self._unreadable.setdefault(field.name, garbled[0][:30])
-        return [text.strip(" ") or None for text in texts]
+        stripped = list(map(str.strip, texts, repeat(" ")))
+        return stripped if all(stripped) else [text or None for text in stripped]
 
     def _parsed(self, field: Field, parse: Callable[[bytes], Any], text: bytes) -> Any:
         text = text.strip()

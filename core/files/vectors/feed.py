@@ -17,7 +17,7 @@ from ..names import free_name
 from .geometry_types import STRAIGHTENED, base, code_of, has_m, has_z
 from .losses import Report
 from .rewrite import Rewrite
-from .source import Block, Field, Kind, Preview, Source
+from .source import Block, Field, Kind, Source
 from .wkb import Geometries
 
 
@@ -30,9 +30,6 @@ class Feed:
             self.fields.append(Field(free_name(rewrite.added.name, taken), Kind.REAL))
         self.has_own_ids = False  # others than the features' numbers from 0 or from 1
         self._readers = ExitStack()
-
-    def previews(self, with_columns: bool, progress: Progress) -> Iterator[Preview]:
-        return self._readers.enter_context(closing(self.source.previews(with_columns, progress)))
 
     def unconverted(self, progress: Progress) -> Iterator[Block]:
         for block in self._readers.enter_context(closing(self.source.blocks(progress))):

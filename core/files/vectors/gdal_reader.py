@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing, contextmanager
 from itertools import islice
@@ -21,7 +22,7 @@ from ..names import distinct_names
 from .gdal_values import field_of, text_of, value_of
 from .geometry_types import ANY, NAMES, base, from_flags
 from .layer import Dataset, GdalInput, Layer
-from .source import Block, Preview, Source
+from .source import Block, Source
 from .wkb import Geometries
 
 _FEATURES_AT_ONCE, _BYTES_AT_ONCE, _FEATURES_BETWEEN_CHECKS = 2000, 2_000_000, 200
@@ -54,6 +55,7 @@ class GdalSource(Source):
 
     def __init__(self, source: GdalInput, session: Session, layer: Any, index: int) -> None:
         self._input, self.index, self._remarks = source, index, dict[str, None]()
+        self._types: Counter[int] | None = None
         self.name = source.name or text_of(layer.GetName())
         self.fields = [field_of(session, definition) for definition in layer.schema]
         self.geometry_name, id_name = text_of(layer.GetGeometryColumn()), text_of(layer.GetFIDColumn())
@@ -68,6 +70,7 @@ class GdalSource(Source):
         with open_with_gdal(self._input) as (session, opened):
             layer, done = opened.GetLayer(self.index), 0
             declared = _checked(session, lambda: layer.GetFeatureCount(force=0))  # -1 unless the file states it
+            declared = declared if self._types is None else sum(self._types.values())
             while (feature := _checked(session, layer.GetNextFeature)) is not None:
                 if session.gdal.GetLastErrorType():
                     self._remark(session)
@@ -84,12 +87,15 @@ class GdalSource(Source):
             for index, field in enumerate(self.fields)
         ]
 
-    def previews(self, with_columns: bool, progress: Progress) -> Generator[Preview, None, None]:
-        with closing(self.features(progress)) as features:
-            described = ((_type_of(each), self.values(each) if with_columns else ()) for each in features)
-            while block := list(islice(described, _FEATURES_AT_ONCE)):
-                types, rows = zip(*block)
-                yield Preview(set(types) - {ANY}, list(zip(*rows)))
+    def survey(self, progress: Progress) -> Counter[int]:
+        """How many features have each geometry type. GDAL's own count ends in silence where the file does."""
+        if self._types is None:
+            with closing(self.features(progress)) as features:
+                self._types = Counter(map(_type_of, features))
+        return self._types
+
+    def geometry_types(self, progress: Progress) -> set[int]:
+        return set(self.survey(progress)) - {ANY}
 
     def blocks(self, progress: Progress) -> Generator[Block, None, None]:
         done = 0
@@ -142,8 +148,7 @@ class GdalLayer(Layer):
     def __init__(self, source: GdalSource, crs_text: str | None, progress: Progress) -> None:
         self._source, self.name, self.crs_text = source, source.name, crs_text
         self._progress = Progress(cancelled=progress.cancelled)
-        # GDAL's own count is the header's, or ends in silence where the file does.
-        self.count = sum(1 for _ in source.features(self._progress))
+        self.count = sum(source.survey(self._progress).values())
 
     def shapes(self, most: int | None = None) -> Rings:
         blobs = [wkb_of(feature) for feature in self._spread(most)]

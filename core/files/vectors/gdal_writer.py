@@ -32,7 +32,7 @@ _MOMENT = re.compile(r"\d{4}[-/]\d\d[-/]\d\d")
 
 
 def write_with_gdal(feed: Feed, place: Path, progress: Progress) -> None:
-    types = {code for preview in feed.previews(False, progress.part(0, 0.1)) for code in preview.types}
+    types = feed.source.geometry_types(progress.part(0, 0.1))
     try:
         counts = _write(feed, place, common_type(types, feed.source.declared_type), progress.part(0.1, 0.7))
     except GdalError:
@@ -110,7 +110,7 @@ def _add_feature(
 def _compare(feed: Feed, place: Path, total: int, empty: int, progress: Progress) -> None:
     try:
         sources = gdal_sources(GdalInput(place))[0]
-        count = sum(1 for _ in sources[0].features(progress.part(0, 0.2))) if sources else 0
+        count = sum(sources[0].survey(progress.part(0, 0.2)).values()) if sources else 0
     except CancelledError:
         raise
     except KoreanDatumError:

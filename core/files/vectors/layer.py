@@ -35,6 +35,7 @@ __all__ = [
     "VertexError",
     "Vertices",
     "companion",
+    "copy_file",
     "naming_feature",
     "output_for_layer",
     "read_prj",
@@ -43,7 +44,7 @@ __all__ = [
 
 SAMPLED_FEATURES = 400
 SAMPLED_POINTS = 1000
-_LONGEST_PRJ = 200_000
+_LONGEST_PRJ, _COPY_BLOCK = 200_000, 1 << 20
 
 
 @dataclass(frozen=True)
@@ -164,6 +165,14 @@ def write_prj(path: Path, system: System) -> None:
 def companion(path: Path, suffix: str) -> Path:
     """Where to write a file that goes with `path`, in the same case."""
     return path.with_suffix(suffix.upper() if path.suffix.isupper() else suffix)
+
+
+def copy_file(path: Path, output: Path, progress: Progress) -> None:
+    """Unlike `shutil`'s, it can be cancelled."""
+    with path.open("rb") as source, output.open("wb") as target:
+        while block := source.read(_COPY_BLOCK):
+            progress.check()
+            target.write(block)
 
 
 def output_for_layer(output: Path, name: str) -> Path:

@@ -16,13 +16,11 @@ from ...progress import Progress
 from .. import archive
 from ..outputs import sibling
 from .dbf import Dbf
-from .layer import Dataset, GdalInput, Layer, Rewrite, companion, output_for_layer, read_prj, write_prj
+from .layer import Dataset, GdalInput, Layer, Rewrite, companion, copy_file, output_for_layer, read_prj, write_prj
 from .shp import Shp
 from .shp_records import SHAPE_PATCHES
 from .side_files import SHAPEFILE_PARTS, not_carried_warnings, stale_members
 from .source import Source
-
-_COPY_BLOCK = 1 << 20
 
 
 class Shapefile(Layer):
@@ -72,7 +70,7 @@ class Shapefile(Layer):
 
             copy_with_reals(self.dbf, companion(output, ".dbf"), rewrite.added.name, added, progress)
         elif self.dbf:
-            _copy(self.dbf.path, companion(output, ".dbf"), progress)
+            copy_file(self.dbf.path, companion(output, ".dbf"), progress)
         warnings = [] if self.shp.shx else [tr("The .shx index was missing, and has been rebuilt.")]
         return warnings + self._label_encoding(companion(output, ".cpg"))
 
@@ -179,13 +177,6 @@ class Shapefiles(Dataset):
         carried = [other for other in others if other not in stale]
         for other in carried:
             (contents / other).parent.mkdir(parents=True, exist_ok=True)
-            _copy(self._unpacked / other, contents / other, progress)
+            copy_file(self._unpacked / other, contents / other, progress)
         copied = tr("These other members are copied unchanged, not converted: {names}.", names=listing(carried))
         return ([copied] if carried else []) + not_carried_warnings(sorted(stale))
-
-
-def _copy(path: Path, output: Path, progress: Progress) -> None:
-    with path.open("rb") as source, output.open("wb") as target:
-        while block := source.read(_COPY_BLOCK):
-            progress.check()
-            target.write(block)

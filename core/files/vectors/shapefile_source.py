@@ -7,6 +7,7 @@ from contextlib import closing
 
 import numpy as np
 
+from ...arrays import indices
 from ...language import tr
 from ...progress import Progress
 from .dbf import Dbf
@@ -15,7 +16,7 @@ from .geometry_types import ANY, LINE, MULTIPOINT, POINT, POLYGON, code_of
 from .shp import Shp
 from .shp_records import NO_MEASURE, SHAPE_LINE, SHAPE_MULTIPOINT, SHAPE_POINT, SHAPE_POLYGON, WITH_M, WITH_Z, Records
 from .shp_to_wkb import base_types, to_geometries
-from .source import Block, Preview, Source
+from .source import Block, Source
 
 _DECLARED = {SHAPE_POINT: POINT, SHAPE_LINE: LINE, SHAPE_POLYGON: POLYGON, SHAPE_MULTIPOINT: MULTIPOINT}
 
@@ -28,12 +29,14 @@ class ShapefileSource(Source):
         self.declared_type = code_of(_DECLARED.get(shp.kind % 10, ANY), WITH_Z < shp.kind < WITH_M, shp.kind > WITH_M)
         self._with_m = shp.kind > WITH_Z and self._has_measures(Progress(cancelled=progress.cancelled))
 
-    def previews(self, with_columns: bool, progress: Progress) -> Generator[Preview, None, None]:
+    def geometry_types(self, progress: Progress) -> set[int]:
+        found: set[int] = set()
         with closing(self._live_blocks(progress)) as blocks:
-            for records, rows in blocks:
+            for records, _ in blocks:
                 types = base_types(records)
-                codes = np.flatnonzero(np.bincount(code_of(types, records.with_z, self._with_m)[types > 0]))
-                yield Preview(set(codes.tolist()), self._columns.read(rows) if self._columns and with_columns else [])
+                codes = code_of(types, records.with_z, self._with_m)[types > 0]
+                found.update(indices(np.bincount(codes)))
+        return found
 
     def blocks(self, progress: Progress) -> Generator[Block, None, None]:
         with closing(self._live_blocks(progress)) as blocks:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from itertools import compress
 from pathlib import Path
 
@@ -12,7 +12,8 @@ import numpy as np
 from ...errors import KoreanDatumError
 from ...language import tr
 from ...progress import Progress
-from .dbf_writer import DbfLayout, DbfWriter, Measure
+from .dbf_cells import ColumnWriter
+from .dbf_writer import DbfWriter
 from .feed import Feed
 from .geometry_types import LINE, MULTIPOINT, NAMES, POINT, POLYGON, STRAIGHTENED, TO_MULTI, base, has_m, has_z
 from .layer import companion, write_prj
@@ -29,18 +30,15 @@ _FAMILIES = np.array([_OF_SINGLE_OR_MULTI.get(STRAIGHTENED.get(code, code), 0) f
 
 def write_shapefiles(feed: Feed, place_for: Callable[[str], Path], progress: Progress) -> None:
     """`place_for` is given "points", "lines" or "polygons" where there are several, and otherwise nothing."""
-    types, measures = set(), [Measure(field) for field in feed.fields]
-    for preview in feed.previews(True, progress.part(0, 0.25)):
-        types |= preview.types
-        for measure, column in zip(measures, preview.columns):
-            measure.add(column)
-    layout, families = DbfLayout(measures, feed.report), _by_family(types, feed.source.declared_type)
+    families = _by_family(feed.source.geometry_types(progress.part(0, 0.1)), feed.source.declared_type)
+    columns, writers = [ColumnWriter(field, feed.report) for field in feed.fields], {}
     with ExitStack() as files:
-        writers = {
-            family: _open(files, place_for(_LABELS[family] if len(families) > 1 else ""), family, codes, layout, feed)
-            for family, codes in families.items()
-        }
-        for block, boxes in feed.converted(progress.part(0.25, 1), straight=True):
+        for family, codes in families.items():
+            place = place_for(_LABELS[family] if len(families) > 1 else "")
+            write_prj(place, feed.target)
+            table = files.enter_context(closing(DbfWriter(companion(place, ".dbf"), columns)))
+            writers[family] = _open_shapes(files, place, family, codes), table
+        for block, boxes in feed.converted(progress.part(0.1, 0.9), straight=True):
             of_feature, empty = _FAMILIES[base(block.geometries.types)], np.isnan(boxes[:, 0])
             if (of_feature[~empty] == 0).any():
                 raise KoreanDatumError(tr("A shapefile cannot hold geometry collections. Choose a GeoPackage."))
@@ -51,7 +49,9 @@ def write_shapefiles(feed: Feed, place_for: Callable[[str], Path], progress: Pro
                     table.write(_only(chosen, block.columns), int(chosen.sum()))
         for shapes, table in writers.values():
             shapes.finish()
-            table.finish()
+            table.finish(progress)
+            companion(table.path, ".cpg").write_text(table.encoding, encoding="ascii")
+    feed.report.lost_fields += table.renamed()
 
 
 def _only(chosen: np.ndarray, columns: Columns) -> Columns:
@@ -66,12 +66,7 @@ def _by_family(types: Collection[int], declared: int) -> dict[int, list[int]]:
     return dict(sorted(families.items())) or {int(_FAMILIES[base(declared)]) or POINT: [declared]}
 
 
-def _open(
-    files: ExitStack, place: Path, family: int, codes: list[int], layout: DbfLayout, feed: Feed
-) -> tuple[ShpWriter, DbfWriter]:
-    write_prj(place, feed.target)
-    companion(place, ".cpg").write_text(layout.encoding, encoding="ascii")
-    paths = (place, companion(place, ".shx"), companion(place, ".dbf"))
-    shp, index, table = (files.enter_context(path.open("wb")) for path in paths)
+def _open_shapes(files: ExitStack, place: Path, family: int, codes: list[int]) -> ShpWriter:
+    shp, index = (files.enter_context(path.open("wb")) for path in (place, companion(place, ".shx")))
     shape = SHAPE_MULTIPOINT if MULTIPOINT in map(base, codes) else _SHAPES[family]
-    return ShpWriter(shp, index, shape, any(map(has_z, codes)), any(map(has_m, codes))), DbfWriter(table, layout)
+    return ShpWriter(shp, index, shape, any(map(has_z, codes)), any(map(has_m, codes)))

@@ -48,7 +48,7 @@ class Shp:
         with self.path.open("rb") as stream:
             for first in range(0, self.count, _ROWS_AT_ONCE):
                 rows = np.arange(first, min(first + _ROWS_AT_ONCE, self.count))
-                for part in batches(self._spans(rows)[1] + row_bytes, _BLOCK_BYTES):
+                for part in batches(self._spans(rows)[1] + row_bytes, 2 * _BLOCK_BYTES):
                     progress.reach(rows[part.start] / self.count)
                     yield self._read(stream, rows[part])
 

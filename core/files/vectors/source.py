@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Generator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any
 
@@ -15,6 +15,7 @@ from .geometry_types import ANY
 from .wkb import Geometries
 
 Columns = list[Sequence[Any]]
+EXACT_IN_A_REAL = 2**53  # the integers up to it
 
 
 class Kind(Enum):
@@ -50,14 +51,6 @@ class Block:
     ids: Sequence[int] | None = None
 
 
-@dataclass
-class Preview:
-    """A part of what a writer must know before its first feature."""
-
-    types: set[int] = field(default_factory=set)
-    columns: Columns = field(default_factory=list)
-
-
 class Source(ABC):
     name: str
     fields: list[Field]
@@ -66,8 +59,8 @@ class Source(ABC):
     geometry_name = ""
 
     @abstractmethod
-    def previews(self, with_columns: bool, progress: Progress) -> Generator[Preview, None, None]:
-        """Between them they hold enough geometry types to tell the layer's, and every value if asked."""
+    def geometry_types(self, progress: Progress) -> set[int]:
+        """The ISO codes of its geometries, which a writer must know before its first feature."""
 
     @abstractmethod
     def blocks(self, progress: Progress) -> Generator[Block, None, None]:

@@ -14,7 +14,7 @@ from ....language import listing, tr
 from ....progress import Progress
 from ...names import free_name
 from ..geometry_types import COLLECTION, LINE, NAMES, POINT, POLYGON, TO_MULTI, code_of
-from ..source import Block, Columns, Field, Kind, Preview, Source
+from ..source import EXACT_IN_A_REAL, Block, Columns, Field, Kind, Source
 from ..wkb import Geometries, invalid_geometry
 from .document import Document, parsed
 from .paths import MALFORMED, Member, Paths, geometry_of, kind_of
@@ -24,7 +24,6 @@ from .systems import check_systems
 _BASE_TYPES = {name.lower(): code for code, name in enumerate(NAMES[: COLLECTION + 1])}
 _OF_A_FEATURE = {"type", "id", "geometry", "properties", "bbox", "crs", "coordinates", "geometries"}
 _OF_THE_ROOT = {"type", "name", "bbox", "crs"}
-_EXACT_IN_A_REAL = 2**53
 
 
 def properties_of(feature: Member) -> Member:
@@ -53,7 +52,7 @@ class _Values:
         if types and types <= {bool, int}:
             return Kind.INT32 if self._largest < 2**31 else Kind.INT64 if self._largest < 2**63 else Kind.TEXT
         if types and types <= {bool, int, float}:
-            return Kind.REAL if self._largest <= _EXACT_IN_A_REAL else Kind.TEXT
+            return Kind.REAL if self._largest <= EXACT_IN_A_REAL else Kind.TEXT
         return Kind.JSON if types and types <= {dict, list} else Kind.TEXT
 
 
@@ -78,10 +77,8 @@ class GeoJsonSource(Source):
         self._id_field = Field(free_name("id", {key.lower() for key in values}), ids.kind) if has_own_ids else None
         self.fields[:0] = [self._id_field] if self._id_field else []
 
-    def previews(self, with_columns: bool, progress: Progress) -> Generator[Preview, None, None]:
-        yield Preview(self._types - {0})
-        for _, features in self._features(progress) if with_columns else ():
-            yield Preview(columns=self._columns(features))
+    def geometry_types(self, progress: Progress) -> set[int]:
+        return self._types - {0}
 
     def blocks(self, progress: Progress) -> Generator[Block, None, None]:
         for places, features in self._features(progress):

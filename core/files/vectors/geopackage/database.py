@@ -8,13 +8,14 @@ import re
 import sqlite3
 import struct
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 from ....errors import KoreanDatumError, damaged
 from ....language import tr
 from ....progress import Progress
 from ...encodings import decode
+from ..layer import copy_file
 from .functions import define_functions
 
 _STEPS_BETWEEN_CHECKS = 100_000  # of SQLite's virtual machine: some milliseconds
@@ -62,12 +63,25 @@ def without_journal(database: sqlite3.Connection) -> None:
 
 def connect_to_read(path: Path) -> sqlite3.Connection:
     # Without a write-ahead log, "immutable" keeps SQLite from leaving one beside the input.
-    logs = [path.with_name(path.name + ending) for ending in ("-wal", "-journal")]
-    if not any(log.exists() and log.stat().st_size for log in logs):
+    logs = _logs(path)
+    if not any(log.stat().st_size for log in logs):
         _check_length(path)
-    live = any(log.exists() for log in logs)
     address = path.resolve().as_uri().replace("file://", "file:////", str(path.resolve()).startswith("\\\\"))
-    return _prepared(sqlite3.connect(f"{address}?{'mode=ro' if live else 'immutable=1'}", uri=True))
+    return _prepared(sqlite3.connect(f"{address}?{'mode=ro' if logs else 'immutable=1'}", uri=True))
+
+
+def copy_database(database: sqlite3.Connection, path: Path, output: Path, progress: Progress) -> None:
+    """`database` is `path`, opened. While another program has it open, only SQLite knows its state."""
+    if not _logs(path):
+        copy_file(path, output, progress)
+        return
+    with closing(sqlite3.connect(output)) as copy:
+        without_journal(copy)
+        database.backup(copy, pages=4096, progress=lambda _, left, total: progress.reach(1 - left / total))
+
+
+def _logs(path: Path) -> list[Path]:
+    return [log for ending in ("-wal", "-journal") if (log := path.with_name(path.name + ending)).exists()]
 
 
 def _prepared(database: sqlite3.Connection) -> sqlite3.Connection:

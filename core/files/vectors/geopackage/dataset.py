@@ -39,7 +39,10 @@ class GeoPackage(Dataset):
 
     def rewrite(self, output: Path, rewrites: dict[str, Rewrite], progress: Progress) -> list[str]:
         with sqlite_errors():
-            return rewrite_copy(self._database, self.layers, output, rewrites, progress) + self._unreadable_notes()
+            return (
+                rewrite_copy(self.path, self._database, self.layers, output, rewrites, progress)
+                + self._unreadable_notes()
+            )
 
     def decoding_notes(self) -> list[str]:
         with sqlite_errors():

@@ -13,7 +13,7 @@ from ....geodesy.rings import Rings
 from ....progress import SILENT, Progress
 from ..geometry_types import ANY, NAMES, code_of, from_flags
 from ..layer import Layer
-from ..source import Block, Field, Kind, Preview, Source
+from ..source import Block, Field, Kind, Source
 from .blobs import HEADER_SIZES, read_blobs
 from .database import cancellable, has_table, sqlite_errors
 from .systems import SystemRow
@@ -33,7 +33,7 @@ _KINDS = {
 # The byte order and the type code, which follow a header whose size the flags give.
 _WKB_START = " ".join(
     [
-        "DISTINCT substr({0}, CASE substr({0}, 4, 1)",
+        "DISTINCT substr({}, CASE substr({}, 4, 1)",
         *(
             f"WHEN x'{flags:02x}' THEN {HEADER_SIZES[flags >> 1 & 7] + 1}"
             for flags in (3, 1, *range(10), *range(16, 26))
@@ -92,17 +92,10 @@ class _GeoPackageSource(Source):
         as_json, apart = _json_columns(table), (layer.column.lower(), self.id_name.lower())
         self.fields = [_field(each, each.name in as_json) for each in table.columns if each.name.lower() not in apart]
 
-    def previews(self, with_columns: bool, progress: Progress) -> Generator[Preview, None, None]:
-        table, done = self._table, 0
-        with sqlite_errors():
-            with cancellable(table.database, progress):
-                starts = table.select(_WKB_START.replace("{0}", "{}"), [self.geometry_name] * 2).fetchall()
-            yield Preview({_type_of(start) for (start,) in starts if isinstance(start, bytes) and len(start) == 5})
-            if with_columns and self.fields:
-                with closing(table.batches([field.name for field in self.fields])) as batches:
-                    for keys, columns in batches:
-                        progress.reach((done := done + len(keys)) / table.count)
-                        yield Preview(columns=columns)
+    def geometry_types(self, progress: Progress) -> set[int]:
+        with sqlite_errors(), cancellable(self._table.database, progress):
+            starts = self._table.select(_WKB_START, [self.geometry_name] * 2).fetchall()
+        return {_type_of(start) for (start,) in starts if isinstance(start, bytes) and len(start) == 5}
 
     def blocks(self, progress: Progress) -> Generator[Block, None, None]:
         names, done = [self.geometry_name, *(field.name for field in self.fields)], 0

@@ -20,7 +20,7 @@ from ..runs import Extent
 from ..sql import execute
 from .blobs import include_arcs, patch_headers, read_blobs
 from .contents import GeometryColumn, columns_under, copied_unchanged, first_srs_id, unregistered_geometry, user_tables
-from .database import cancellable, connect, without_journal
+from .database import cancellable, connect, copy_database, without_journal
 from .layer import GeoPackageLayer
 from .rtree import Entries, refit_rtree
 from .systems import register
@@ -40,6 +40,7 @@ class _Job:
 
 
 def rewrite_copy(
+    path: Path,
     database: sqlite3.Connection,
     layers: Sequence[GeoPackageLayer],
     output: Path,
@@ -53,18 +54,16 @@ def rewrite_copy(
         execute(
             database, "SELECT count(*) FROM {} NOT INDEXED", [name]
         ).fetchall()  # a damaged table must not be copied
+    copy_database(database, path, output, progress.part(0, _COPYING))
     with closing(connect(output)) as copy:
         without_journal(copy)
-        database.backup(copy, pages=4096, progress=lambda _, left, total: progress.reach(_COPYING * (1 - left / total)))
-        without_journal(copy)  # the copy has taken over the input's journal mode
         copy.execute("BEGIN")
         with _without_triggers_and_geometry_indexes(copy, progress):
-            edges = _COPYING + (1 - _COPYING) * np.cumsum([0, *(job.table.count for job in jobs)]) / max(
-                1, sum(job.table.count for job in jobs)
-            )
-            for job, start, end in zip(jobs, edges.tolist(), edges[1:].tolist()):
+            total, done = sum(job.table.count for job in jobs) or 1, 0
+            for job in jobs:
+                part = progress.part(_COPYING, 1).part(done / total, (done := done + job.table.count) / total)
                 with concerning(job.table.name):
-                    _convert_column(copy, job, progress.part(start, end))
+                    _convert_column(copy, job, part)
             for view in views:
                 _relabel(copy, view.name, view.column, register(copy, rewrites[view.name].target), None)
         copy.execute("COMMIT")
@@ -121,11 +120,7 @@ def _without_triggers_and_geometry_indexes(copy: sqlite3.Connection, progress: P
 
 def _convert_column(copy: sqlite3.Connection, job: _Job, progress: Progress) -> None:
     table, rewrite, srs_id = job.table, job.rewrite, register(copy, job.rewrite.target)
-    statement, names = "UPDATE {} SET {} = ? WHERE {} = ?", [table.name, job.column, table.required_key()]
-    if rewrite.added:
-        added_name = free_name(rewrite.added.name, {column.name.lower() for column in table.columns})
-        execute(copy, "ALTER TABLE {} ADD COLUMN {} REAL", [table.name, added_name])
-        statement, names = "UPDATE {0} SET {1} = ?, {3} = ? WHERE {2} = ?", [*names, added_name]
+    update = _Update(copy, job)
     entries, extent, done = Entries(), Extent(), 0
     with closing(table.batches([job.column])) as batches:
         for keys, (blobs,) in batches:
@@ -133,13 +128,37 @@ def _convert_column(copy: sqlite3.Connection, job: _Job, progress: Progress) -> 
             geometries = read_blobs(blobs, keys)
             boxes, added = geometries.convert(rewrite, done)
             include_arcs(geometries, boxes)
-            values = [patch_headers(geometries, boxes, srs_id), *([added.tolist()] if rewrite.added else []), keys]
-            execute(copy, statement, names, many=zip(*values))
+            update.apply(keys, patch_headers(geometries, boxes, srs_id), added)
             entries.add(np.array(keys), boxes)
             extent.add(boxes)
             done += len(keys)
     _relabel(copy, table.name, job.column, srs_id, extent.sides)
     refit_rtree(copy, f"rtree_{table.name}_{job.column}", entries, progress)
+
+
+class _Update:
+    """One statement for a batch of rows, which asks for each new value by its key: twice as fast as one a row."""
+
+    def __init__(self, copy: sqlite3.Connection, job: _Job) -> None:
+        self._copy, self._names = copy, [job.table.name, job.table.required_key(), job.column]
+        self._blobs: dict[int, bytearray | None] = {}
+        self._added: dict[int, float] = {}
+        copy.create_function("new_geometry", 1, self._blobs.get)
+        self._statement = "UPDATE {0} SET {2} = new_geometry({1}) WHERE {1} BETWEEN ? AND ?"
+        if job.rewrite.added:
+            self._names.append(free_name(job.rewrite.added.name, {each.name.lower() for each in job.table.columns}))
+            execute(copy, "ALTER TABLE {0} ADD COLUMN {3} REAL", self._names)
+            copy.create_function("added_value", 1, self._added.get)
+            self._statement = self._statement.replace(" WHERE", ", {3} = added_value({1}) WHERE")
+
+    def apply(self, keys: Sequence[int], blobs: Sequence[bytearray | None], added: np.ndarray) -> None:
+        """`keys` rise, and leave out no row."""
+        self._blobs.update(zip(keys, blobs))
+        if not np.isnan(added).all():
+            self._added.update(zip(keys, added.tolist()))
+        execute(self._copy, self._statement, self._names, [keys[0], keys[-1]])
+        self._blobs.clear()
+        self._added.clear()
 
 
 def _relabel(copy: sqlite3.Connection, table: str, column: str, srs_id: int, extent: list[float] | None) -> None:

@@ -7,8 +7,10 @@ from collections.abc import Generator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
+from operator import itemgetter
 from typing import Any
 
+from ....arrays import spread
 from ....errors import KoreanDatumError
 from ....language import tr
 from ..sql import execute
@@ -89,7 +91,7 @@ class Table:
                 continue
             if not rows:
                 return
-            keys, *columns = zip(*rows)
+            keys, *columns = (list(map(itemgetter(index), rows)) for index in range(len(selected)))
             yield keys if self.key else range(done + 1, done + len(rows) + 1), list(columns)
             done += len(rows)
             size = min(4 * size, _rows_in_budget(columns[0] if columns else ()))
@@ -130,5 +132,5 @@ class Table:
 
 
 def _rows_in_budget(blobs: Sequence[Any]) -> int:
-    some = [len(blob) for blob in blobs[::7] if isinstance(blob, bytes)]
+    some = [len(blob) for blob in spread(blobs, 100) if isinstance(blob, bytes)]
     return max(1, min(_MOST_ROWS, _BATCH_BYTES * len(some) // max(sum(some), 1))) if some else _MOST_ROWS

@@ -41,7 +41,7 @@ _RESERVED = re.compile("gpkg|rtree_|sqlite_", re.IGNORECASE)
 
 def write_geopackage(feed: Feed, output: Path, progress: Progress) -> None:
     """Adds the layer to `output`, which is a staged file: either new, or written by this function."""
-    types = {code for preview in feed.previews(False, progress.part(0, 0.1)) for code in preview.types}
+    types = feed.source.geometry_types(progress.part(0, 0.1))
     is_new = not output.exists()
     with sqlite_errors(), closing(connect(output)) as database:
         without_journal(database)

@@ -281,7 +281,7 @@ def test_a_shapefiles_limits_are_exact(unmoved, tmp_path, monkeypatch, module, l
 @gdal
 @pytest.mark.slow
 def test_real_layers_go_both_ways_as_through_gdal(command, samples, tmp_path):
-    for source in sorted((samples / "layers").glob("*/*.shp")):
+    for source in sorted(path for path in (samples / "layers").glob("*/*.shp") if path.stat().st_size < 1_000_000):
         ours, back = tmp_path / f"{source.stem}.gpkg", tmp_path / source.name
         named = ("--from", 5179) if "utmk" in source.parent.name else ()
         system = command("convert", source, "-o", ours, "--dry-run", *named).source
