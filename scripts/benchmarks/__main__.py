@@ -27,7 +27,15 @@ def _module(name: str) -> ModuleType:
 def _cases() -> dict[str, Case]:
     outside, inside, routes = map(_module, ("outside_qgis", "inside_qgis", "routes"))
     others = [
-        *(outside.kriged, outside.arrays, inside.toolbox, inside.memory, outside.table, _module("workbooks").workbook, _module("drawings").drawing),
+        *(
+            outside.kriged,
+            outside.arrays,
+            inside.toolbox,
+            inside.memory,
+            outside.table,
+            _module("workbooks").workbook,
+            _module("drawings").drawing,
+        ),
         *(_module("auditing").audit, outside.batch, routes.tenfold, outside.large_fit, routes.responsiveness),
         inside.start,
     ]
