@@ -49,9 +49,6 @@ def system_findings(control: ControlSet) -> list[Verdict]:
     return findings + [Verdict(DOUBTFUL, text) for text in warnings + _compare_shapes(control)]
 
 
-check_systems = system_findings
-
-
 def check_geometry(control: ControlSet, method: str) -> list[str]:
     """Refuse too few or collinear points, and warn of duplicates. `control` holds the used points only."""
     warnings, fewest = [], METHODS[method].fewest_points

@@ -57,8 +57,6 @@ class ControlSet:
         """Points with coordinates in the source system itself."""
         return np.array([point.origin is None and np.isfinite(point.source).all() for point in self.points], dtype=bool)
 
-    registered_here = in_source_system
-
     @property
     def complete(self) -> np.ndarray:
         """Points with coordinates in both systems."""

@@ -12,6 +12,7 @@ from ..geodesy.conversions import Conversion
 from ..geodesy.planar import lengths, rms
 from ..geodesy.shifts import Vector
 from ..language import listing, tr
+from ..progress import SILENT, Progress
 from .area import Area
 from .blunders import Blunders, find_blunders, search_blunders
 from .checks import check_geometry
@@ -38,7 +39,9 @@ class BaseFit:
     warnings: list[str]
 
 
-def fit_base(control: ControlSet, method: str, pivot: Vector | str | None = None) -> BaseFit:
+def fit_base(
+    control: ControlSet, method: str, pivot: Vector | str | None = None, progress: Progress = SILENT
+) -> BaseFit:
     if method not in METHOD_TITLES:
         raise KoreanDatumError(
             tr("'{method}' is not a method. Choose from: {methods}.", method=method, methods=listing(METHOD_TITLES))
@@ -46,7 +49,7 @@ def fit_base(control: ControlSet, method: str, pivot: Vector | str | None = None
     used = control.column("role") == USED
     comparison: dict[str, float] = {}
     if method == AUTO:
-        method, comparison = _choose(control, used)
+        method, comparison = _choose(control, used, progress.part(0, 0.7))
     warnings = check_geometry(control.only(used), method)
     fitter = estimator(method, control, pivot)
     solution = fitter.solve(used)
@@ -60,7 +63,15 @@ def fit_base(control: ControlSet, method: str, pivot: Vector | str | None = None
         parameters,
         area=Area.around(control.source, control.column("source")[used]),
     )
-    return BaseFit(model, fitter, solution, correlations, search_blunders(fitter, used), comparison, warnings)
+    return BaseFit(
+        model,
+        fitter,
+        solution,
+        correlations,
+        search_blunders(fitter, used, progress.part(0.7, 1)),
+        comparison,
+        warnings,
+    )
 
 
 def residuals(conversion: Conversion, control: ControlSet, *, with_heights: bool = False) -> np.ndarray:
@@ -77,7 +88,7 @@ def residuals(conversion: Conversion, control: ControlSet, *, with_heights: bool
         return np.column_stack([*control.target.offsets((east, north), (target[:, 0], target[:, 1])), up])
 
 
-def _choose(control: ControlSet, used: np.ndarray) -> tuple[str, dict[str, float]]:
+def _choose(control: ControlSet, used: np.ndarray, progress: Progress) -> tuple[str, dict[str, float]]:
     fitters = []
     for method in _AUTO_CANDIDATES:
         with suppress(KoreanDatumError):  # too few or collinear points for it, or a local plane
@@ -88,7 +99,9 @@ def _choose(control: ControlSet, used: np.ndarray) -> tuple[str, dict[str, float
         raise KoreanDatumError(tr("Too few points to compare methods. Use at least two, or name the method."))
     # Blunders would make every method look alike, so they are left out of the comparison, though not of the fit.
     judges = [fitter for fitter in fitters if used.sum() >= METHODS[fitter.method].fewest_points + 2] or fitters
-    suspects = [find_blunders(fitter, used) for fitter in judges[-3:]]
+    suspects = [
+        find_blunders(fitter, used, progress.part(step / 3, (step + 1) / 3)) for step, fitter in enumerate(judges[-3:])
+    ]
     sound = used & ~np.logical_and.reduce(suspects)
     groups = np.full(len(used), -1)
     groups[sound] = clusters(fitters[0].positions[sound])

@@ -93,11 +93,11 @@ def with_suggestions(
 
 
 def _fit(given: ControlSet, options: FitOptions, dropped: ControlSet, progress: Progress) -> FitResult:
-    points = prepare(given, options.network, progress.part(0, 0.3))
+    points = prepare(given, options.network, progress.part(0, 0.2))
     control, used = points.registered, points.used
-    base = fit_base(points.adjusted, options.method, options.pivot)
+    base = fit_base(points.adjusted, options.method, options.pivot, progress.part(0.2, 0.35))
     if points.network:
-        base = on_registered_values(base, points, points.network)
+        base = on_registered_values(base, points, points.network, progress.part(0.35, 0.4))
     progress.reach(0.4)
     groups = np.full(len(control), -1)
     groups[used] = clusters(control.in_plane("source")[1][used])

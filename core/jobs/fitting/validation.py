@@ -11,6 +11,7 @@ from ...fitting.blunders import search_blunders
 from ...fitting.estimators import estimator
 from ...fitting.fit import BaseFit, residuals
 from ...fitting.least_squares import Solution
+from ...progress import Progress
 from .preparing import FitPoints
 
 
@@ -30,9 +31,10 @@ def unseen_errors(base: BaseFit, points: FitPoints, groups: np.ndarray) -> np.nd
     return np.where((points.is_registered & ~fixed)[:, None], errors, np.nan)
 
 
-def on_registered_values(base: BaseFit, points: FitPoints, network: Network) -> BaseFit:
+def on_registered_values(base: BaseFit, points: FitPoints, network: Network, progress: Progress) -> BaseFit:
     """A fit to adjusted coordinates, with the sigmas and the search for blunders that the registered values give."""
-    blunders = search_blunders(estimator(base.model.method, points.registered), points.used & points.is_registered)
+    fitter = estimator(base.model.method, points.registered)
+    blunders = search_blunders(fitter, points.used & points.is_registered, progress)
     flagged = blunders.flagged | (base.blunders.flagged & points.used)  # the points not in use were not adjusted
     if not blunders.local:  # otherwise a value out of line with the whole network may only lie in a block
         flagged |= points.registered.among(network.control.only(network.outliers))

@@ -100,7 +100,7 @@ def test_dropping_the_odd_blunder_is_fine_but_dropping_a_pattern_is_not():
     assert "real distortion" in fitted(source, target, options={"drop_flagged": True}).model.verdict.text
 
 
-@pytest.mark.filterwarnings("ignore:Do not use")
+@pytest.mark.filterwarnings("ignore:.*Do not use")
 @pytest.mark.parametrize("named", [(2097, 5186), (5174, 5181), (5175, 5186), (2097, 5181)])
 def test_a_misnamed_system_is_bad_and_the_model_remembers(command, tmp_path, named):
     table = write_control(tmp_path / "p.csv", *surveyed(30, 0.01))
