@@ -45,6 +45,7 @@ class Candidate:
     swapped: bool
     landed: Landing = field(compare=False, repr=False)
     distance: float | None = field(default=None, compare=False)  # metres from the reference, where there is one
+    within_reference: float | None = field(default=None, compare=False)  # the share inside its polygons
     outside: int | None = field(default=None, compare=False)  # of the `checked` points that name their place
     checked: int = field(default=0, compare=False)
 
@@ -83,6 +84,8 @@ class Candidate:
             parts.append(tr("only with the axes swapped"))
         if self.distance is not None:
             parts.append(tr("{distance:,.1f} m from the reference", distance=self.distance))
+        if self.distance is not None and self.within_reference is not None:
+            parts.append(tr("{share:.0%} inside its polygons", share=self.within_reference))
         return "; ".join(parts)
 
     def locate(self, points: np.ndarray) -> Pair:

@@ -78,7 +78,7 @@ class Reference:
         if matched := clear_match(by_border, _ON_THE_BORDER if are_points else LOOSEST_MATCH):
             return by_border, matched
         by_area = [
-            replace(each, distance=overlay.median(overlay.to_area))
+            replace(each, distance=overlay.median(overlay.to_area), within_reference=float(overlay.inside.mean()))
             for each, overlay in sorted(overlays.items(), key=lambda item: _misfit(item[1]))
         ]
         if by_area and all(_holds_more(overlays[by_area[0]], overlays[other]) for other in by_area[1:]):

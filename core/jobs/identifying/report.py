@@ -139,6 +139,14 @@ def counts(finding: Finding, tally: Tally) -> str:
 
 
 def _why(finding: Finding, winner: Candidate) -> str:
+    if finding.basis is Basis.MEASUREMENT and winner.within_reference is not None:
+        return tr(
+            "It is {system}: {share:.0%} of the points lie inside the reference's polygons, and at most {rival:.0%} in "
+            "any other system.",
+            system=winner.label,
+            share=winner.within_reference,
+            rival=max((each.within_reference or 0.0 for each in finding.candidates[1:]), default=0.0),
+        )
     if finding.basis is Basis.MEASUREMENT:
         return tr(
             "It is {system}: that lies {distance:,.1f} m from the reference, and no other comes near.",

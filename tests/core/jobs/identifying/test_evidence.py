@@ -144,7 +144,7 @@ def test_points_inside_a_polygon_reference_are_at_distance_zero(command, tmp_pat
     reference = write_shapefile(tmp_path / "b.shp", boxes, CRS(5181).to_wkt("WKT1_ESRI"))
     result = command("identify", write_table(tmp_path / "a.csv", "xy", *centres.T), "--reference", reference)
     assert (result.system, result.candidates[0]["system"], result.candidates[0]["distance"]) == (system, "EPSG:5181", 0)
-    assert "reference layer" not in result.verdict
+    assert ("100% of the points lie inside" if system else "The reference does not decide") in result.verdict
 
 
 def test_boundary_points_match_the_parcels_that_they_lie_on(command, tmp_path):
