@@ -69,8 +69,10 @@ class GdalSource(Source):
     def features(self, progress: Progress) -> Generator[Any, None, None]:
         with open_with_gdal(self._input) as (session, opened):
             layer, done = opened.GetLayer(self.index), 0
-            declared = _checked(session, lambda: layer.GetFeatureCount(force=0))  # -1 unless the file states it
-            declared = declared if self._types is None else sum(self._types.values())
+            if self._types is not None:
+                declared = sum(self._types.values())
+            else:  # other formats' quick counts take in deleted rows, or come from a side file
+                declared = layer.GetFeatureCount(force=0) if opened.GetDriver().ShortName == "FlatGeobuf" else -1
             while (feature := _checked(session, layer.GetNextFeature)) is not None:
                 if session.gdal.GetLastErrorType():
                     self._remark(session)
@@ -78,7 +80,7 @@ class GdalSource(Source):
                     progress.reach(done / declared if declared > 0 else 0)
                 done += 1
                 yield feature
-            if done < declared and opened.GetDriver().ShortName != "ESRI Shapefile":  # which counts deleted rows
+            if done < declared:
                 raise damaged(tr("{read:,} of {count:,} features could be read", read=done, count=declared))
 
     def values(self, feature: Any) -> list[Any]:

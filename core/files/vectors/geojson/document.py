@@ -18,11 +18,11 @@ from ....progress import Progress
 from ...encodings import marked_encoding
 from ..runs import batches
 from ..wkb import nested_too_deeply
-from .paths import DEPTHS
+from .paths import WITH_COORDINATES
 from .spelling import parse_exactly
 
 LARGEST_FEATURE = 100_000_000  # bytes; parsed, it takes up to thirty times that
-_CHUNK, _BLOCK_BYTES = 1 << 20, 400_000
+_CHUNK, _BLOCK_BYTES = 1 << 20, 200_000
 _QUOTE, _OPEN, _CLOSE = b'"{}'
 _FEATURES_KEY = re.compile(rb'"features"\s*:\s*\[')
 _PADDING = "\ufeff\0\x1a \t\r\n"
@@ -78,7 +78,7 @@ class Document:
             if root.pop("features", None) != []:
                 raise damaged(tr("its list of features holds something else"))
             return root, spans
-        if kind not in ("feature", "geometrycollection", *DEPTHS):
+        if kind not in ("feature", "geometrycollection", *WITH_COORDINATES):
             raise NotGeoJsonError
         return None, np.array([[0, scan.size]])
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import chain
 from typing import Any
 
@@ -12,8 +12,8 @@ from ....errors import KoreanDatumError
 from ....geodesy.rings import Rings
 from ..wkb import DEEPEST_NESTING, invalid_geometry, nested_too_deeply
 
-# How many lists stand around a position. GDAL reads the types in any case.
-DEPTHS = {"point": 0, "multipoint": 1, "linestring": 1, "multilinestring": 2, "polygon": 2, "multipolygon": 3}
+# In lower case, since GDAL reads them in any.
+WITH_COORDINATES = {"point", "multipoint", "linestring", "multilinestring", "polygon", "multipolygon"}
 MALFORMED = (ValueError, KeyError, TypeError, IndexError, AttributeError, OverflowError)
 Member = dict[str, Any]
 
@@ -32,7 +32,7 @@ class Paths:
 
     def __init__(self, features: Sequence[Member], places: Sequence[int]) -> None:
         self._places, self.count = places, 0
-        self._paths: list[list[Any]] = []
+        self._paths: list[Sequence[Any]] = []
         self._owners: list[int] = []
         self._holes: list[bool] = []
         self.naming_systems: list[Member] = []  # the members with a `crs`
@@ -40,10 +40,10 @@ class Paths:
         self.geometries = 0  # the members with `coordinates`
         for owner, feature in enumerate(features):
             try:
-                self._add_member(feature, owner, -1 if kind_of(feature) == "feature" else 0)
+                self._add_member(feature, owner, 0)
             except KoreanDatumError:
                 raise
-            except MALFORMED:
+            except (*MALFORMED, RecursionError):
                 raise invalid_geometry(places[owner] + 1) from None
 
     @property
@@ -61,32 +61,34 @@ class Paths:
         )
 
     def _add_member(self, member: Member, owner: int, depth: int) -> None:
+        """`depth` counts the collections around it."""
         if depth > DEEPEST_NESTING:
             raise nested_too_deeply(self._places[owner] + 1)
         first, kind = self.count, kind_of(member)
-        if kind in DEPTHS:
+        if kind in WITH_COORDINATES:
             self.geometries += "coordinates" in member
-            self._add_paths(member["coordinates"], kind, DEPTHS[kind], owner, False)
+            self._add_paths(member["coordinates"] or (), kind, owner)
+        elif kind == "feature" and depth == 0:
+            if geometry := member.get("geometry"):
+                self._add_member(geometry, owner, depth)
         else:
-            children: Iterable[Member | None] = member["geometries"] if depth >= 0 else [member.get("geometry")]
-            for child in filter(None, children):
+            for child in filter(None, member["geometries"]):
                 self._add_member(child, owner, depth + 1)
         if "crs" in member:
             self.naming_systems.append(member)
         if "bbox" in member and self.count > first:
             self.boxed.append((member, first, self.count))
 
-    def _add_paths(self, values: list[Any] | None, kind: str, depth: int, owner: int, hole: bool) -> None:
-        if not values:
-            return
-        if depth > 1 or (depth and kind == "multipoint"):
-            for index, part in enumerate(values):
-                self._add_paths(part, kind, depth - 1, owner, index > 0 and kind.endswith("polygon"))
-            return
-        self._paths.append(values if depth else [values])
-        self._owners.append(owner)
-        self._holes.append(hole)
-        self.count += len(self._paths[-1])
+    def _add_paths(self, values: Sequence[Any], kind: str, owner: int) -> None:
+        parts = values if kind.startswith("multi") else (values,)
+        is_polygon, is_point = kind.endswith("polygon"), kind.endswith("point")
+        for part in filter(None, parts):
+            for index, path in enumerate(part if is_polygon else ([part],) if is_point else (part,)):
+                if path:
+                    self._paths.append(path)
+                    self._owners.append(owner)
+                    self._holes.append(index > 0)
+                    self.count += len(path)
 
     def _first_malformed(self) -> int:
         for path, owner in zip(self._paths, self._owners):
@@ -97,8 +99,8 @@ class Paths:
         return 0
 
 
-def _points(positions: list[list[Any]]) -> np.ndarray:
+def _points(positions: Sequence[list[Any]]) -> np.ndarray:
     if set(map(type, positions)) - {list}:
         raise TypeError
     pairs = positions if set(map(len, positions)) == {2} else [(each[0], each[1]) for each in positions]
-    return np.fromiter(map(float, chain.from_iterable(pairs)), float, 2 * len(pairs)).reshape(-1, 2)
+    return np.fromiter(chain.from_iterable(pairs), float, 2 * len(pairs)).reshape(-1, 2)

@@ -5,7 +5,10 @@ import zipfile
 
 import pytest
 
+from korean_datum.core import KoreanDatumError
 from korean_datum.core.files.vectors import gdal_writer
+from korean_datum.core.jobs.converting.file import convert_file
+from korean_datum.core.jobs.converting.request import Request
 from support import (
     PRJ_5174,
     SQUARE,
@@ -177,4 +180,31 @@ def test_features_that_never_reached_the_file_are_no_loss_to_allow(command, shap
     monkeypatch.setattr(gdal_writer, "_add_feature", lambda *values: next(calls) and add(*values))
     error = command("convert", shapefile, "-o", tmp_path / f"b{suffix}", "--allow-loss", status=1).error
     assert "not written whole" in error
+    assert not list(tmp_path.glob("b.*"))
+
+
+@gdal
+def test_deleted_rows_of_a_mapinfo_table_are_no_damage(command, tmp_path):
+    from osgeo import ogr
+
+    source = by_gdal(write_points(tmp_path / "a.gpkg"), tmp_path / "t.tab")
+    dataset = ogr.Open(str(source), 1)
+    dataset.GetLayer().DeleteFeature(2)
+    del dataset
+    assert command("convert", source, "-o", tmp_path / "b.gpkg", "--from", 5174).features == 3
+
+
+@gdal
+@pytest.mark.parametrize("suffix", [".fgb", ".gml", ".kml"])
+@pytest.mark.parametrize("missing", [1, 300])
+def test_a_full_disk_under_gdal_is_called_that(command, shapefile, tmp_path, suffix, missing):
+    resource = pytest.importorskip("resource")
+    command("convert", shapefile, "-o", tmp_path / "whole" / f"b{suffix}", "--to", 4326, "--allow-loss")
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, ((tmp_path / "whole" / f"b{suffix}").stat().st_size - missing, limits[1]))
+    try:
+        with pytest.raises(KoreanDatumError, match="disk is full"):
+            convert_file(shapefile, tmp_path / f"b{suffix}", Request(target="4326", allow_loss=True))
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert not list(tmp_path.glob("b.*"))

@@ -1,9 +1,11 @@
 """Whatever is done to a file, the result is a conversion or our own error."""
 
 import shutil
+import sqlite3
 import struct
 import tempfile
 import zipfile
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -28,6 +30,7 @@ DAMAGE = st.lists(
     min_size=1,
     max_size=3,
 )
+OUTPUTS = st.sampled_from([".shp", ".gpkg", ".geojson"])
 GEOJSON = (
     b'{"type":"FeatureCollection","crs":{"properties":{"name":"EPSG:5174"}},"features":[{"type":"Feature",'
     b'"bbox":[1,2,3,4],"geometry":{"type":"Polygon","coordinates":[[[198000,451000],[198001,451000]]]}}]}'
@@ -45,8 +48,8 @@ def damaged(data, damage):
     return data
 
 
-def converts_or_refuses(path, **options):
-    output = path.parent / "out" / path.name
+def converts_or_refuses(path, suffix=None, **options):
+    output = path.parent / "out" / (path.stem + (suffix or path.suffix))
     try:
         outcome = convert_file(path, output, **options)
     except KoreanDatumError as error:
@@ -59,16 +62,42 @@ def converts_or_refuses(path, **options):
 
 
 @pytest.fixture(scope="module")
+def package(tmp_path_factory):
+    source = write_shapefile(tmp_path_factory.mktemp("package") / "a.shp", [[SQUARE, SQUARE]])
+    path = convert_file(source, source.with_suffix(".gpkg"), target=5174)[0]
+    with closing(sqlite3.connect(path)) as database:
+        database.executescript("".join(f"DROP TRIGGER rtree_a_geom_update{number};" for number in range(1, 5)))
+    return path
+
+
+@pytest.fixture(scope="module")
 def workbook(tmp_path_factory):
     return convert_file(SAMPLES / "points.csv", tmp_path_factory.mktemp("book") / "a.xlsx", source=5174)[0]
 
 
-@given(st.sampled_from([".shp", ".shp", ".shx", ".dbf", ".prj", ".cpg"]), DAMAGE)
-def test_shapefiles(suffix, damage):
+@given(st.sampled_from([".shp", ".shp", ".shx", ".dbf", ".prj", ".cpg"]), DAMAGE, OUTPUTS)
+def test_shapefiles(suffix, damage, output):
     with tempfile.TemporaryDirectory() as folder:
         path = write_shapefile(Path(folder, "a.shp"), [[SQUARE, SQUARE], None, [SQUARE]], cpg="CP949")
         path.with_suffix(suffix).write_bytes(damaged(path.with_suffix(suffix).read_bytes(), damage))
-        converts_or_refuses(path)
+        converts_or_refuses(path, output)
+
+
+@given(DAMAGE, OUTPUTS)
+def test_geojson_to_any_format(damage, output):
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "a.geojson").write_bytes(damaged(GEOJSON, damage))
+        converts_or_refuses(Path(folder, "a.geojson"), output, source=5174)
+
+
+@given(DAMAGE, OUTPUTS)
+def test_geopackage_geometries(package, damage, output):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(shutil.copy(package, folder))
+        with closing(sqlite3.connect(path, isolation_level=None)) as database:
+            (blob,) = database.execute("SELECT geom FROM a").fetchone()
+            database.execute("UPDATE a SET geom = ?", [damaged(blob, damage)])
+        converts_or_refuses(path, output)
 
 
 @given(

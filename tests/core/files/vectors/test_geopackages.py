@@ -2,6 +2,7 @@
 
 import sqlite3
 import struct
+from contextlib import closing
 
 import pytest
 from pyproj import CRS
@@ -169,3 +170,16 @@ def test_the_index_is_filled_where_sqlite_protects_its_inner_tables(command, tmp
         command("convert", source, "-o", tmp_path / "b.gpkg")
     assert_valid_geopackage(tmp_path / "b.gpkg")
     assert query(tmp_path / "b.gpkg", "SELECT count(*) FROM rtree_a_geom") == [(4,)]
+
+
+@pytest.mark.parametrize("is_open", [True, False])
+def test_a_write_ahead_log_is_read_and_the_result_has_none(command, tmp_path, is_open):
+    source = write_points(tmp_path / "a.gpkg", "PRAGMA journal_mode = WAL")
+    with closing(sqlite3.connect(source)) as editor:
+        editor.executescript("CREATE TABLE late AS SELECT 7")
+        if not is_open:
+            editor.close()
+        command("convert", source, "-o", tmp_path / "b.gpkg")
+    assert [path.name for path in tmp_path.glob("b.*")] == ["b.gpkg"]
+    assert query(tmp_path / "b.gpkg", "SELECT * FROM late") == [(7,)]
+    assert_points_moved(tmp_path / "b.gpkg")
