@@ -11,7 +11,7 @@ import numpy as np
 from .distributions import chi_square_quantile, misses_allowed, normal_quantile
 
 COVERAGE = CONFIDENCE = 0.95
-# With fewer, a block of its own too easily lies unseen between the points; docs/verdict.md has the measurement.
+# With fewer, a block of its own too easily lies unseen between the points.
 FEWEST_POINTS = 10
 _MOST_TO_ASK_FOR = 1000
 _REGISTER_SIGMA = 0.01  # metres; no point is a better witness than the centimetre to which it is registered
