@@ -27,6 +27,14 @@ class MissingSourceError(KoreanDatumError):
     """The data does not say which system it is in."""
 
 
+class ProtectedOutputError(KoreanDatumError):
+    """The output would replace a file that must stay, whatever is asked."""
+
+    def __init__(self, message: str, place: object = None) -> None:
+        super().__init__(message)
+        self.place = place
+
+
 class CancelledError(KoreanDatumError):
     def __init__(self, message: str = "") -> None:
         super().__init__(message or tr("Cancelled. Nothing was written."))

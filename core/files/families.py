@@ -9,12 +9,16 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
+from .suffixes import FILE_GEODATABASE
+
 _SHAPEFILE_INDEXES = (".qix", ".sbn", ".sbx", ".fbn", ".fbx", ".ain", ".aih", ".ixs", ".mxs", ".ind", ".idm", ".fix")
 # Files that belong to a main file and would mislead if they outlived it.
 _COMPANIONS = {
     ".shp": (".shx", ".dbf", ".prj", ".cpg", ".qpj", ".cst", ".shp.xml", *_SHAPEFILE_INDEXES),
     ".dxf": (".prj",),
     ".gml": (".xsd", ".gfs"),
+    ".tab": (".dat", ".map", ".id"),
+    ".mif": (".mid",),
 }
 _DRAWN_BY_QGIS = (".shp", ".dxf", ".gpkg", ".geojson", ".fgb", ".gml", ".kml", ".tab", ".tif")
 # Side files that are found by the stem alone, and the main files that look for them.
@@ -35,12 +39,23 @@ def sibling(path: Path, suffix: str) -> Path | None:
 def family(path: Path) -> list[Path]:
     """A file and its companions, as far as they exist."""
     suffix = path.suffix.lower()
+    if is_geodatabase(path):
+        return sorted(each for each in path.iterdir() if each.suffix != ".lock")
     members = [path] if path.exists() else []
     for candidate in (each for ending in (suffix, *_COMPANIONS.get(suffix, ())) for each in _spellings(path, ending)):
         # Where the file system ignores case, every spelling finds the one file.
         if not any(candidate.name.lower() == each.name.lower() and same_file(candidate, each) for each in members):
             members.append(candidate)
     return members
+
+
+def is_geodatabase(path: Path) -> bool:
+    return path.suffix.lower() == FILE_GEODATABASE and path.is_dir()
+
+
+def is_folder(path: Path) -> bool:
+    """Of files that are each a dataset of their own."""
+    return path.is_dir() and not is_geodatabase(path)
 
 
 def attribute_indexes(path: Path) -> list[Path]:

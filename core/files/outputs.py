@@ -11,7 +11,7 @@ from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
 from typing import Union
 
-from ..errors import KoreanDatumError, concerning
+from ..errors import KoreanDatumError, ProtectedOutputError, concerning
 from ..language import listing, tr
 from ..progress import SILENT, Progress
 from .addresses import Address
@@ -54,7 +54,7 @@ def in_use(path: Path) -> KoreanDatumError:
 
 
 def replaces_input(place: object) -> KoreanDatumError:
-    return KoreanDatumError(tr("{path}: This would replace an input. Choose another name.", path=place))
+    return ProtectedOutputError(tr("{path}: This would replace an input. Choose another name.", path=place), place)
 
 
 def exists_already(place: object) -> KoreanDatumError:

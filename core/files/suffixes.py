@@ -15,6 +15,8 @@ GDAL_DRIVERS = {
     ".kml": "KML",
 }
 LAYERS = (*GDAL_DRIVERS, ".zip")
+FILE_GEODATABASE = ".gdb"  # a folder, but one dataset
+LAYERS_ONLY_READ = (".tab", ".mif", ".kmz", FILE_GEODATABASE)
 EXPORT_TITLES = {
     "proj": deferred("PROJ pipeline"),
     "towgs84": deferred("PROJ string with +towgs84"),

@@ -9,6 +9,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from ...core.files.families import is_folder
 from ...core.files.suffixes import LAYERS, TABLE_OUTPUTS
 from ...core.jobs.converting.file import check_destination, convert_file
 from ...core.jobs.converting.request import Request
@@ -70,7 +71,7 @@ def run(options: Namespace, console: Console) -> int:
     )
     inputs, output = [path for given in options.inputs for path in _expanded(given)], Path(options.output)
     into_folder = output.is_dir() or options.output.endswith(("/", os.sep)) or not output.suffix
-    if len(inputs) > 1 or inputs[0].is_dir() or into_folder:
+    if len(inputs) > 1 or is_folder(inputs[0]) or into_folder:
         return _run_batch(inputs, output, request, options, console)
     if options.dry_run:
         check_destination(inputs[0], output, request)

@@ -1,3 +1,5 @@
+import json
+import os
 from pathlib import Path
 
 import pytest
@@ -6,7 +8,7 @@ from pyproj import CRS
 from korean_datum.core.jobs.converting.batch import Batch, run_batch
 from korean_datum.core.jobs.converting.request import Request
 from korean_datum.core.progress import Progress
-from support import SQUARE, by_proj, gap, read_rows, shapefile_points, write_shapefile
+from support import SQUARE, by_proj, gap, read_layer, read_rows, shapefile_points, write_layer, write_shapefile
 
 
 @pytest.fixture
@@ -93,3 +95,59 @@ def test_the_real_layers(command, samples, tmp_path):
     without_prj = next(each for each in result.files if Path(each["input"]).stem == "TL_SCCO_SIG")
     assert without_prj["source"] == "EPSG:5179"
     assert "--from" in failed["7111_7114"]
+
+
+@pytest.mark.parametrize("plain", ["m_points.shp", "m_points.geojson"])
+@pytest.mark.parametrize("flags", [(), ("--overwrite",)])
+def test_a_part_of_one_input_never_replaces_the_result_of_another(command, tmp_path, plain, flags):
+    def collection(path, *geometries):
+        features = [{"type": "Feature", "properties": {}, "geometry": each} for each in geometries]
+        path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+
+    (folder := tmp_path / "in").mkdir()
+    point = {"type": "Point", "coordinates": SQUARE[0]}
+    collection(folder / "m.geojson", point, {"type": "LineString", "coordinates": SQUARE})
+    if plain.endswith(".shp"):
+        write_shapefile(folder / plain, [[SQUARE]])
+    else:
+        collection(folder / plain, point, point)
+    result = command("convert", folder, "-o", tmp_path / "out", "--from", 5174, "--format", "shp", *flags, status=1)
+    converted, failed = sorted(result.files, key=lambda each: each["status"])
+    assert (converted["status"], failed["status"]) == ("converted", "failed")
+    assert all(word in failed["message"] for word in ("would all be written", "m.geojson", plain))
+    shapes = (tmp_path / "out" / "m_points.shp").read_bytes()
+    assert (shapes[32], len(shapes) == 128) == (
+        (5, False) if plain.endswith(".shp") else (1, True)
+    )  # a polygon; one point
+
+
+def test_a_file_that_only_shares_its_name_with_an_input_is_named(command, tmp_path):
+    (folder := tmp_path / "in").mkdir()
+    write_shapefile(folder / "a.shp", [[SQUARE]])
+    (folder / "b.csv").write_text("easting,northing\n198000,451000\n")
+    for name in ("a.dwg", "a.qml", "a.shp.xml", "b.pdf"):
+        (folder / name).write_text("x")
+    (warning,) = command("convert", folder, "-o", tmp_path / "out", "--from", 5174).warnings
+    assert "copied: a.dwg, b.pdf." in warning
+
+
+@pytest.mark.gdal
+@pytest.mark.parametrize(
+    ("name", "driver", "part"),
+    [("a.tab", "MapInfo File", "a.dat"), ("a.mif", "MapInfo File", "a.mid"), ("a.gdb", "OpenFileGDB", "a.gdb/gdb")],
+)
+def test_formats_that_are_only_read_become_geopackages(command, tmp_path, name, driver, part):
+    from osgeo import gdal
+
+    (folder := tmp_path / "in").mkdir()
+    layer = write_layer(tmp_path / "made.gpkg", ["POINT (198000 451000)"], kind=1)
+    gdal.VectorTranslate(str(folder / name), str(layer), format=driver)
+    command("convert", folder / name, "-o", tmp_path / "alone.gpkg", "--from", 5174)
+    words = ("convert", folder, "-o", tmp_path / "out", "--from", 5174)
+    assert not command(*words).warnings
+    for output in (tmp_path / "alone.gpkg", tmp_path / "out" / "a.gpkg"):
+        ((point, _),) = read_layer(output)
+        assert gap([point.GetPoint_2D()], by_proj([(198000, 451000)])) < 0.02  # MapInfo stores whole centimetres
+    assert statuses(command(*words)) == {"a": "skipped"}
+    os.utime(folder / part, (0, 0))
+    assert statuses(command(*words, status=1)) == {"a": "failed"}
