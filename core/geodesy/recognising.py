@@ -11,7 +11,7 @@ from . import catalogue, wkt
 from .ellipsoids import BESSEL, ELLIPSOIDS, GRS80, METRES_PER_DEGREE, WGS84, Ellipsoid
 from .projections import Projection
 from .shifts import DatumShift
-from .systems import KOREA_2000, KOREAN_1985, WGS_84, Datum, System
+from .systems import KOREA_2000, KOREAN_1985, TOKYO_CORRECTION, WGS_84, Datum, System
 
 _SAME = 0.001  # metres between two definitions that differ only in rounding
 _SUSPICIOUSLY_NEAR = 50.0
@@ -97,7 +97,21 @@ def recognise(
                 system=nearest,
             )
         )
+    if datum.is_world and _has_old_meridian(projection):
+        notes.append(
+            tr(
+                "The definition has the old cadastral meridian (10.405″) on a world datum, as no Korean system does. "
+                "If its datum was lost on export, the result is about 300 m off. Name the source (--from), such as "
+                "EPSG:5174."
+            )
+        )
     return Definition(system, shift, tuple(notes))
+
+
+def _has_old_meridian(projection: Projection) -> bool:
+    """MapInfo files, for one, get WGS 84 in place of a datum that the writer does not know."""
+    beyond_degree = projection.central_meridian % 1
+    return abs(beyond_degree - TOKYO_CORRECTION) * METRES_PER_DEGREE[0] < _SUSPICIOUSLY_NEAR
 
 
 def _gap(given: System, known: System) -> float:

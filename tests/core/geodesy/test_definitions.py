@@ -195,3 +195,17 @@ def test_dms_round_trips(angle):
 def test_any_text_is_an_angle_or_none(text):
     angle = parse_angle(text)
     assert angle is None or abs(angle) <= 360
+
+
+@pytest.mark.parametrize(
+    ("meridian", "ellipsoid", "doubted"),
+    [
+        (127.002890277778, "WGS84", True),
+        (129.00289, "GRS80", True),
+        (127.0028902778, "bessel", False),
+        (127.3, "GRS80", False),
+    ],
+)
+def test_the_old_meridian_on_a_world_datum_is_doubted(meridian, ellipsoid, doubted):
+    text = CRS(f"+proj=tmerc +lat_0=38 +lon_0={meridian} +x_0=200000 +y_0=500000 +ellps={ellipsoid}").to_wkt()
+    assert any("datum was lost" in note for note in read_definition(text).notes) == doubted
