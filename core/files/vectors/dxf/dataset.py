@@ -88,9 +88,19 @@ class Dxf(Dataset, Layer):
             notes.append(
                 tr("External references (XREF) are left out: {names}. Convert those files too.", names=listing(files))
             )
+        if applications := self._survey.applications:
+            notes.append(tr("Extended data (XDATA) is left out: {names}.", names=self._names(applications)))
+        if tags := self._survey.attribute_tags:
+            notes.append(
+                tr("Block attributes become points with text, without their tags: {names}.", names=self._names(tags))
+            )
         return notes
 
     def close(self) -> None:
         if self._scratch:
             self._scratch.cleanup()
             self._scratch = None
+
+    def _names(self, names: set[bytes]) -> str:
+        encoding = detect(self._survey.texts) or "cp949"
+        return listing(sorted(name.decode(encoding, "replace") for name in names))

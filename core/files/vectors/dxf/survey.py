@@ -17,12 +17,13 @@ from .blocks import Blocks, Placement
 from .entities import DIMENSIONS, MOVABLE, figures_of
 from .gdal_copy import is_read_by_gdal
 from .reading import open_records
-from .records import EMBEDDED_OBJECT, Record
+from .records import APPLICATION, EMBEDDED_OBJECT, Record
 from .site import Site
 
 _POINTS_KEPT, _POINTS_WEIGHED = 4000, 40  # of a sampled entity; a long contour must not outweigh the rest
 _SAMPLED_TEXTS = 5000
 _DIMENSION_BLOCK = re.compile(r"\*D\d+")
+_CAD_APPLICATIONS = (b"ACAD", b"ACCM", b"ACDB", b"HATCHBACKGROUND", b"GRADIENTCOLOR")
 _NO_SITE = Site()
 
 
@@ -42,6 +43,8 @@ class Survey:
         self.paper_count = 0
         self.has_embedded_objects = False
         self.texts: list[bytes] = []  # some that are not ASCII
+        self.applications: set[bytes] = set()  # of the extended data in model space, but for CAD's own formatting
+        self.attribute_tags: set[bytes] = set()
         self._unread: Counter[tuple[str, str]] = Counter()  # by block and kind
         self._inserted: set[str] = set()
         self._samples: list[np.ndarray] = []
@@ -109,7 +112,12 @@ class Survey:
         if record.head is None:
             self.count += 1
             self._is_sampling = record.kind in MOVABLE and self._start_sample()
-        if record.kind == "INSERT":
+        if APPLICATION in record.codes:
+            names = (record.raw(index).strip() for index in record.find(APPLICATION))
+            self.applications.update(name for name in names if not name.upper().startswith(_CAD_APPLICATIONS))
+        if record.kind == "ATTRIB":
+            self.attribute_tags.update(record.raw(index).strip() for index in record.find(2)[:1])
+        elif record.kind == "INSERT":
             self._inserted.add(record.name(2))
         elif record.kind in DIMENSIONS and record.name(2):
             block = DimensionBlock(record.point_of(12), record.is_mirrored, record.feature)

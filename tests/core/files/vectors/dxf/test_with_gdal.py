@@ -127,3 +127,12 @@ def test_hangul_and_parcels_from_other_formats(command, tmp_path):
     (ring,) = ezdxf.readfile(tmp_path / "parcel.dxf").modelspace()
     assert (ring.dxftype(), ring.closed) == ("LWPOLYLINE", True)
     assert gap(ring.get_points("xy"), moved(SQUARE[:4])) < 1e-4
+
+
+def test_extended_data_and_attribute_tags_that_another_format_lacks_are_named(command, tmp_path):
+    entities = """0 POINT 8 a 10 198000 20 451000 1001 지적 1000 1111010100 1001 AcCmTransparency 1071 0
+    0 INSERT 8 a 66 1 2 MARK 10 198040 20 451040 0 ATTRIB 8 a 10 198040 20 451040 40 2 1 12 2 점번호 0 SEQEND"""
+    source = drawing(tmp_path / "a.dxf", entities)
+    warnings = command("convert", source, "-o", tmp_path / "b.gpkg", "--from", 5174).stderr
+    assert "(XDATA) is left out: 지적." in warnings
+    assert "without their tags: 점번호." in warnings
