@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import sqlite3
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -25,6 +26,10 @@ _REGISTERS = (
     "gpkg_geometry_columns",
     "gpkg_contents",
 )
+_VALUE_LIST_KEYS = ("constraint_type", "value", "min", "min_is_inclusive", "max", "max_is_inclusive", "description")
+_STANDARD_TRIGGER = re.compile(r"rtree_|trigger_(insert|delete)_feature_count_")
+_RULE = re.compile(r"\b(CHECK|REFERENCES)\b", re.IGNORECASE)
+_QUOTED = re.compile(r"\"[^\"]*\"|'[^']*'|\[[^]]*]|`[^`]*`")
 # Annex F.3's triggers, over the table {0}, its geometry {1}, its key {2} and its index {3}.
 _PRESENT = "(NEW.{1} NOTNULL AND NOT ST_IsEmpty(NEW.{1}))"
 _ENTER = (
@@ -61,7 +66,7 @@ def merge_layer(
     progress: Progress,
     prepare: Callable[[sqlite3.Connection], None] | None = None,
 ) -> list[str]:
-    """Copy the one layer of `source` into `target`, which need not exist. Returns the tables that stay behind."""
+    """Copy the one layer of `source` into `target`, which need not exist. Returns what stays behind."""
     with connected(target) as database:
         if prepare:
             prepare(database)
@@ -110,11 +115,22 @@ class _Merge:
 
     def left_out(self) -> list[str]:
         tables = self.database.execute("SELECT name FROM staged.sqlite_master WHERE type IN ('table', 'view')")
-        return [
+        others = [
             name
             for (name,) in tables.fetchall()
             if name.lower() != self.source.lower() and not name.lower().startswith(INNER_TABLES)
         ]
+        return others + self._rules_left_out()
+
+    def _rules_left_out(self) -> list[str]:
+        found = []
+        query = "SELECT type, name, sql FROM staged.sqlite_master WHERE lower(tbl_name) = lower(?)"
+        for kind, name, definition in self.database.execute(query, [self.source]).fetchall():
+            if kind == "trigger" and not _STANDARD_TRIGGER.match(name):
+                found.append(f"TRIGGER {name}")
+            elif kind == "table":
+                found += [rule.upper() for rule in _RULE.findall(_QUOTED.sub("", definition))]
+        return list(dict.fromkeys(found))
 
     def _begin_package(self) -> None:
         for setting in ("application_id", "user_version"):
@@ -204,10 +220,10 @@ class _Merge:
         used = ["gpkg_data_columns", "gpkg_data_column_constraints"] if self._copy_rows("gpkg_data_columns") else []
         if used and self._has("staged", used[1]):
             self._ensure(used[1])
-            known = {row["constraint_name"] for row in self._rows("main", used[1])}
-            for row in self._rows("staged", used[1]):
-                if row["constraint_name"] not in known:
-                    self._insert(used[1], row)
+            columns = self._rows("staged", used[0], "table_name", self.source)
+            # In reverse, so that a list renamed to a_2 is not then taken for the layer's own a_2.
+            for name in sorted({column["constraint_name"] for column in columns} - {None}, reverse=True):
+                self._copy_value_list(name)
         for reference in self._rows("staged", "gpkg_metadata_reference", "table_name", self.source):
             for row in self._rows("staged", "gpkg_metadata", "id", reference["md_file_id"]):
                 number = self._insert("gpkg_metadata", {**row, "id": None})
@@ -218,6 +234,24 @@ class _Merge:
             if not self._rows("main", "gpkg_extensions", "table_name", table):
                 for row in self._rows("staged", "gpkg_extensions", "table_name", table):
                     self._insert("gpkg_extensions", row)
+
+    def _copy_value_list(self, name: str) -> None:
+        """Renamed where the package has another list of its name, which would give the codes other meanings."""
+        table = "gpkg_data_column_constraints"
+
+        def entries(schema: str, list_name: str) -> set[tuple[Any, ...]]:
+            rows = self._rows(schema, table, "constraint_name", list_name)
+            return {tuple(row.get(key) for key in _VALUE_LIST_KEYS) for row in rows}
+
+        wanted, taken = entries("staged", name), set[str]()
+        while (present := entries("main", new_name := free_name(name, taken))) and present != wanted:
+            taken.add(new_name.lower())
+        for row in () if present else self._rows("staged", table, "constraint_name", name):
+            self._insert(table, {**row, "constraint_name": new_name})
+        self.database.execute(
+            "UPDATE main.gpkg_data_columns SET constraint_name = ? WHERE table_name = ? AND constraint_name = ?",
+            [new_name, self.name, name],
+        )
 
     def _copy_rows(self, table: str, **changes: Any) -> int:
         rows = self._rows("staged", table, "table_name", self.source)

@@ -137,3 +137,32 @@ def test_a_merge_that_stops_half_way_changes_nothing(two, tmp_path, monkeypatch)
     with pytest.raises(CancelledError):
         package_merge.merge_layer(source, two, "parcels", Progress(cancelled=lambda: True))
     assert two.read_bytes() == before
+
+
+def test_a_value_list_keeps_its_meaning_beside_another_of_its_name(command, tmp_path):
+    from osgeo import gdal, ogr
+
+    def coded(path, meaning):
+        opened = gdal.OpenEx(str(package(path, "layer")), gdal.OF_UPDATE)
+        opened.AddFieldDomain(ogr.CreateCodedFieldDomain("use", "", ogr.OFTInteger, ogr.OFSTNone, {1: meaning}))
+        field = ogr.FieldDefn("code", ogr.OFTInteger)
+        field.SetDomainName("use")
+        opened.GetLayer(0).CreateField(field)
+        return path
+
+    source, target = coded(tmp_path / "a.gpkg", "전"), coded(tmp_path / "b.gpkg", "도로")
+    for name in ("first", "second"):
+        command("convert", source, "-o", target, "--output-layer", name)
+    opened = gdal.OpenEx(str(target))
+    lists = [opened.GetLayer(name).schema[-1].GetDomainName() for name in ("layer", "first", "second")]
+    assert lists == ["use", "use_2", "use_2"]
+    assert [opened.GetFieldDomain(name).GetEnumeration() for name in ("use", "use_2")] == [{"1": "도로"}, {"1": "전"}]
+
+
+def test_rules_that_stay_behind_are_named(command, two, tmp_path):
+    source = package(tmp_path / "a.gpkg", "layer")
+    sql(source, 'ALTER TABLE layer ADD COLUMN "references" TEXT')
+    assert not command("convert", source, "-o", two, "--output-layer", "plain").warnings
+    sql(source, "ALTER TABLE layer ADD COLUMN area REAL CHECK (area > 0)")
+    sql(source, "CREATE TRIGGER stamp AFTER DELETE ON layer BEGIN SELECT 1; END")
+    assert "These are not: CHECK, TRIGGER stamp." in command("convert", source, "-o", two, "--output-layer", "b").stderr
