@@ -49,7 +49,7 @@ def convert_to_sink(
 
 
 def inputs_of(layer: Snapshot, request: Request) -> list[Input]:
-    return [*filter(None, [layer.address]), *request.also_read]
+    return [*filter(None, [layer.address, *layer.joined]), *request.also_read]
 
 
 def convert_to_file(layer: Snapshot, output: Path, request: Request, progress: Progress) -> FileResult:

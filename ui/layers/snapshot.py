@@ -34,6 +34,7 @@ class Snapshot(Layer):
         parts = source_parts(layer)
         self.name, self.uri, self.wkb_type = layer.name(), layer.source(), layer.wkbType()
         self.address = address_of(layer)
+        self.joined = [address_of(join.joinLayer()) for join in layer.vectorJoins() if join.joinLayer()]
         self.path = self.address.path if self.address else None
         self.suffix = self.path.suffix.lower() if self.path and layer.providerType() == "ogr" else ""
         facts = self._facts(parts)

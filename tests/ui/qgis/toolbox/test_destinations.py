@@ -13,6 +13,7 @@ from qgis.core import (
     QgsProject,
     QgsProperty,
     QgsVectorLayer,
+    QgsVectorLayerJoinInfo,
     QgsVectorLayerSimpleLabeling,
 )
 from qgis.PyQt.QtCore import QVariant
@@ -193,3 +194,16 @@ def test_drawing_through_a_grid_names_the_layers_that_it_hides(plugin, tmp_path)
     add(write_layer(tmp_path / "a.gpkg", ["POINT ({} {})".format(*model.area.box.centre)], kind=1), "near")
     add(write_layer(tmp_path / "b.gpkg", [POINTS[0], "POINT (380000 190000)"], kind=1), "Busan")
     assert "hidden: Busan." in " ".join(prepare_operation(model, tmp_path, SILENT)(QgsProject.instance()))
+
+
+def test_a_joined_table_is_an_input_too(run, tmp_path):
+    layer, owners = add(package(tmp_path / "a.gpkg", "parcels")), package(tmp_path / "b.gpkg", "owners")
+    join = QgsVectorLayerJoinInfo()
+    join.setJoinLayer(add(owners))
+    join.setJoinFieldName("fid")
+    join.setTargetFieldName("fid")
+    assert layer.addJoin(join)
+    for output in (owners, table(owners, "owners")):
+        with pytest.raises(QgsProcessingException, match="replace an input"):
+            run("convertlayer", INPUT=layer, OUTPUT=output, OVERWRITE=True)
+    assert systems_in(owners) == {"owners": (5174, 3)}
