@@ -224,6 +224,11 @@ def _moves(stage: Stage, inputs: Sequence[Address], overwrite: bool) -> tuple[li
     stage.published = [output.with_name(path.name) for path in files if path.suffix.lower() == output.suffix.lower()]
     for main in stage.published:
         _check(Address(main), inputs, overwrite)
+    if stage.published and output not in stage.published and output.exists():
+        text = tr(
+            "{name} is from before, and is not replaced: the result is in files of other names.", name=output.name
+        )
+        stage.warnings.append(text)
     old = [member for main in stage.published for member in _replaced_with(main)]
     new = []
     for path in (path for path in files if output.with_name(path.name) not in stage.published):

@@ -135,3 +135,12 @@ def test_the_old_files_that_the_first_release_left_aside_are_put_back(tmp_path):
     (left / "a.shp").write_text("old")
     assert check_output(tmp_path / "a.shp", [], True) == ["a.shp"]
     assert not hidden_in(tmp_path)
+
+
+@pytest.mark.parametrize("names", [["a.shp"], ["a_lines.shp", "a_points.shp"]])
+def test_an_old_output_that_parts_leave_standing_is_named(tmp_path, names):
+    write(tmp_path / "a.shp", (), text="old")
+    with staged(tmp_path / "a.shp", overwrite=True) as stage:
+        for name in names:
+            (stage.folder / name).write_text("new")
+    assert any("a.shp is from before" in each for each in stage.warnings) == ((tmp_path / "a.shp").read_text() == "old")

@@ -207,3 +207,6 @@ def test_a_joined_table_is_an_input_too(run, tmp_path):
         with pytest.raises(QgsProcessingException, match="replace an input"):
             run("convertlayer", INPUT=layer, OUTPUT=output, OVERWRITE=True)
     assert systems_in(owners) == {"owners": (5174, 3)}
+    run("convertlayer", INPUT=package(tmp_path / "c.gpkg", "owners"), OUTPUT=owners, OVERWRITE=True)
+    assert systems_in(owners) == {"owners": (5186, 3)}
+    assert [feature["layer_n"] for feature in layer.getFeatures()] == [0, 1, 2]
