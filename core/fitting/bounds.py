@@ -2,7 +2,7 @@
 
 The error is taken to scale with what the nearest control points show: how much they disagree, how badly they were
 predicted themselves, and how far away they are. The bound is that scale times a quantile of the scaled errors in
-cross-validation (normalised conformal prediction: Lei et al. 2018, JASA 113, section 5.2). Cross-validation knows
+cross-validation (normalised conformal prediction: Lei et al. 2018, JASA 113). Cross-validation knows
 nothing of places more remote than the points are from each other, so there the bound grows by assumption.
 """
 

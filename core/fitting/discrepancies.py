@@ -1,6 +1,6 @@
 """Holding each point's residual against its neighbours'.
 
-This is the normalised median test (Westerweel and Scarano 2005, Experiments in Fluids 39, eq. 2), with a plane in
+This is the normalised median test (Westerweel and Scarano 2005, Experiments in Fluids 39), with a plane in
 place of the median where the distortion is smooth. Real distortion has far heavier tails than the normal law, so the
 limits are set by measurement on real networks (docs/accuracy.md), not by a distribution.
 """

@@ -52,7 +52,7 @@ def _by_blocks(covariance: np.ndarray, values: np.ndarray, progress: Progress) -
 
 
 def _factor(matrix: np.ndarray, blocks: list[slice], progress: Progress) -> np.ndarray:
-    """In place, block column by block column (Golub and Van Loan, section 4.2). Blocks above the diagonal stay."""
+    """In place, block column by block column. Blocks above the diagonal stay."""
     for index, column in enumerate(blocks):
         for row in blocks[index:]:
             progress.reach(index / len(blocks))
