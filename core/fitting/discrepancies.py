@@ -89,8 +89,9 @@ def _discrepancies(positions: np.ndarray, residuals: np.ndarray, reliable: np.nd
         return from_median
     offsets = (positions[neighbours] - positions[:, None]) / np.maximum(distances[:, -1], 1.0)[:, None, None]
     from_plane = lengths(residuals - _plane_at_origin(offsets, residuals[neighbours]))
-    smooth = np.median(from_plane[reliable]) < _PLANE_MUST_GAIN * np.median(from_median[reliable])
-    return from_plane if smooth else from_median
+    # By the quartile, which sets the limit: a plane does well within blocks, and badly all along their edges.
+    by_plane, by_median = np.quantile([from_plane[reliable], from_median[reliable]], 0.75, axis=1)
+    return from_plane if by_plane < _PLANE_MUST_GAIN * by_median else from_median
 
 
 def _plane_at_origin(offsets: np.ndarray, values: np.ndarray) -> np.ndarray:
