@@ -20,6 +20,8 @@ from .clusters import clusters
 from .neighbours import nearest_of_many, nearest_others
 
 CONFIDENCE = 0.95
+# The blend and the kriging are both chosen on the errors that are ranked, which costs about a point of coverage.
+_RANKED_SHARE = 0.96
 _NEIGHBOURS = 10
 _FEWEST_FOR_PATTERN = 30  # errors; fewer cannot tell where they are larger
 _DRIFT_RATIO = 2.5  # the base absorbs part of the distortion, so its slope is worse than the residuals show
@@ -76,10 +78,11 @@ class ErrorBounds:
         self.spacing = max(float(np.median(gaps[:, :4][:, -1])) / 2, 1.0)
         self._tested_gap = max(float(np.quantile(gaps[:, 0], CONFIDENCE)), 1.0)
         self._blend, self._usual, self._widest_gap = _UNIFORM, np.ones(3), np.inf
-        scaled = self._errors[known]
+        scaled, share = self._errors[known], CONFIDENCE
         if (known & used).sum() >= _FEWEST_FOR_PATTERN:
             scaled = self._fit_pattern(self._signs(neighbours[known], distances[known]), scaled)
-        self._factor = _radius(scaled)
+            share = _RANKED_SHARE
+        self._factor = _radius(scaled, share)
         self._remote_bound, self._drift = _remote_bound(evidence), _drift(evidence)
 
     def at(self, positions: np.ndarray) -> np.ndarray:
@@ -129,9 +132,9 @@ class ErrorBounds:
         return errors / self._blend.scale(signs)
 
 
-def _radius(errors: np.ndarray) -> float:
+def _radius(errors: np.ndarray, share: float) -> float:
     """What a further error stays within. Too few to rank are taken to be normal."""
-    rank = math.ceil((len(errors) + 1) * CONFIDENCE)
+    rank = math.ceil((len(errors) + 1) * share)
     if rank <= len(errors):
         return float(np.sort(errors)[rank - 1])
     return max(float(errors.max()), _normal_factor(len(errors)) * (rms(errors) or 0.0))
