@@ -33,7 +33,7 @@ class TabulatedField(Field):
         self.field, self._check_cancelled = field, check_cancelled
         self._origin = field.sites.min(axis=0) - field.farthest_reach
         extent = np.ptp(field.sites, axis=0) + 2 * field.farthest_reach
-        self._size = max(7 * field.variogram.rounding, float(extent.max()) / _MOST_TILES)
+        self._size = max(9 * field.variogram.rounding, float(extent.max()) / _MOST_TILES)
         self._shape = ((extent // (_GROUP * self._size)).astype(int) + 1) * _GROUP
         self._cells = np.full(self._shape.prod(), _UNBUILT)
         self._starts = np.zeros(self._shape.prod(), dtype=int)
