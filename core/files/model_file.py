@@ -98,6 +98,7 @@ def model_content(model: Model) -> dict[str, Any]:
             "expected_error": model.expected_error,
             "verdict": model.judged._asdict() if model.judged else None,
             "cautions": model.cautions,
+            "options": model.options,
             "planes": [plane.id for plane in model.planes],
             "transformation": _base_content(model.base),
             "area": model.area.corners if model.area else None,
@@ -168,6 +169,7 @@ def _model(content: dict[str, Any]) -> Model:
         expected_error=content["expected_error"],
         title=str(content.get("title", "")),
         cautions=content["cautions"],
+        options=content.get("options"),
         judged=Verdict(**content["verdict"]) if content.get("verdict") else None,
     )
 

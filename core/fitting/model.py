@@ -53,6 +53,7 @@ class Model(Chain):
     title: str = ""
     cautions: Sequence[str] = ()  # repeated wherever the model is applied
     judged: Verdict | None = None  # the fit's verdict; see `verdict`
+    options: dict[str, Any] | None = None  # what the fit was asked for, as JSON, so that it can be repeated
     report_html: Callable[[], str] | None = None  # the whole report, for a notebook; it is not saved
 
     def __repr__(self) -> str:

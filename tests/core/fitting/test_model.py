@@ -28,6 +28,7 @@ def test_residuals_are_observed_less_converted(model):
     assert gap(model.residuals, side_of(rows, "target") - converted) < 1e-6
 
 
+@pytest.mark.filterwarnings("ignore:<why>")
 def test_the_verdict_is_saved_and_the_report_is_not(model, tmp_path):
     save_model(replace(model, judged=Verdict("bad", "<why>"), report_html=lambda: "whole"), tmp_path / "m.json")
     loaded = load_model(tmp_path / "m.json")
