@@ -9,7 +9,9 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
+from ...errors import KoreanDatumError
 from ...geodesy.angles import parse_angle
+from ...language import tr
 from .words import METRES_IN
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
@@ -54,6 +56,15 @@ def parse_number(text: str, decimal_comma: bool = False) -> float:
         return math.nan
     angle = parse_angle(text.replace(",", ".") if decimal_comma else text)
     return math.nan if angle is None else angle
+
+
+def typed_number(text: str) -> float | None:
+    """From a field that may be left blank."""
+    if not text.strip():
+        return None
+    if math.isnan(number := parse_number(text)):
+        raise KoreanDatumError(tr("'{text}' is not a number. Correct it, or leave it blank.", text=text))
+    return number
 
 
 def uses_decimal_comma(cells: Iterable[str]) -> bool | None:

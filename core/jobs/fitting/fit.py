@@ -5,11 +5,13 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ...cadastre.network import NetworkOptions
 from ...errors import KoreanDatumError, concerning
+from ...files.plain import plain
 from ...files.vectors.layer import Layer
 from ...fitting.clusters import clusters
 from ...fitting.control import OFF, ControlSet
@@ -46,6 +48,13 @@ class FitOptions:
     mean_deviation: bool = False
     title: str = ""
     tolerance: float = BOUNDARY_TOLERANCE  # metres, for the verdict
+
+    def record(self) -> dict[str, Any]:
+        """For the model file, so that the fit can be repeated. Measured baselines are only counted."""
+        kriging = self.kriging and vars(self.kriging)
+        network = self.network and {**vars(self.network), "baselines": len(self.network.baselines)}
+        simple = {name: getattr(self, name) for name in ("method", "pivot", "mean_deviation", "tolerance")}
+        return plain({**simple, "kriging": kriging, "network": network})
 
 
 @dataclass(frozen=True)
@@ -133,7 +142,9 @@ def _fit(given: ControlSet, options: FitOptions, dropped: ControlSet, progress: 
         judgement=judgement,
         warnings=list(dict.fromkeys(warnings)),
     )
-    return replace(result, model=replace(model, points=point_records(result), judged=judgement.verdict))
+    return replace(
+        result, model=replace(model, points=point_records(result), judged=judgement.verdict, options=options.record())
+    )
 
 
 def _base_trial(base: BaseFit, points: FitPoints, groups: np.ndarray) -> _Trial:

@@ -94,7 +94,9 @@ def point_records(result: FitResult) -> list[dict[str, Any]]:
             held_out=float(lengths(result.held_out[index])),
             smallest_findable_blunder=float(result.base.blunders.findable[index]),
             sigma=point.sigma,
+            height_sigma=point.height_sigma,
             district=point.district,
+            kind=point.kind,
         )
         records.append(record)
     return records
