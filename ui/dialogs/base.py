@@ -18,6 +18,7 @@ from qgis.PyQt.QtWidgets import (
     QProgressBar,
     QPushButton,
     QScrollArea,
+    QSplitter,
     QTabWidget,
     QVBoxLayout,
     QWidget,
@@ -88,7 +89,8 @@ class ToolDialog(QDialog):
             self._bar, button(tr("Cancel"), tr("Stop the work; nothing half-written stays behind"), self.cancel)
         )
         self._working.hide()
-        buttons, self._run = QDialogButtonBox(), run
+        self.buttons = buttons = QDialogButtonBox()
+        self._run = run
         buttons.addButton(
             button(tr("Help"), tr("Open the manual"), lambda: self.opener(HELP).open_page(self._page)),
             QDialogButtonBox.ButtonRole.HelpRole,
@@ -118,15 +120,24 @@ class ToolDialog(QDialog):
         except KoreanDatumError as error:
             self.notes.refuse(error)
 
-    def start(self, work: Callable[[Progress], Any], done: Callable[[Any], object], for_project: bool = True) -> None:
+    def start(
+        self,
+        work: Callable[[Progress], Any],
+        done: Callable[[Any], object],
+        for_project: bool = True,
+        failed: Callable[[KoreanDatumError], object] | None = None,
+    ) -> None:
         """In place of any work that is still going on."""
 
         def finish(result: Any, error: KoreanDatumError | None) -> None:
             self._set_task(None)
             with self.explaining():
-                if error:
+                if error is None:
+                    done(result)
+                elif failed:
+                    failed(error)
+                else:
                     raise error
-                done(result)
 
         self.memory.save()
         self._timer.stop()
@@ -235,6 +246,9 @@ def order_tabs(window: QWidget) -> None:
             yield from in_widget(widget.widget())
         elif isinstance(widget, QTabWidget):
             yield widget.tabBar()
+            for index in range(widget.count()):
+                yield from in_widget(widget.widget(index))
+        elif isinstance(widget, QSplitter):
             for index in range(widget.count()):
                 yield from in_widget(widget.widget(index))
         elif widget.layout():

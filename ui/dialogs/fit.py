@@ -1,199 +1,213 @@
-"""Fit to control points."""
+"""Fit to control points: the window that puts the views of one workspace together."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
-import numpy as np
-from qgis.PyQt.QtCore import QSize, QTimer
+from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import QSize, Qt
+from qgis.PyQt.QtGui import QKeySequence
+from qgis.PyQt.QtWidgets import QDialogButtonBox, QLabel, QMenu, QSplitter, QToolButton, QVBoxLayout, QWidget
 
-from ...core.fitting.control import OFF, ControlPoint, ControlSet
-from ...core.jobs.fitting.fit import run_fit
-from ...core.jobs.fitting.layers import residual_arrows
-from ...core.jobs.fitting.report import parameter_grid
-from ...core.jobs.fitting.result import FitResult
-from ...core.language import tr
-from .base import Opener, ToolDialog
-from .fit_points import PointsTable
-from .fit_results import ResultActions
+from ...core.errors import KoreanDatumError
+from ...core.fitting.control import USED
+from ...core.language import listing, tr
+from .base import Opener, ToolDialog, order_tabs
+from .fit_map import FitMap
+from .fit_picking import PairTool
+from .fit_results import Actions
 from .fit_steps import FitSteps
-from .overlay import Overlay, PickTool, picked_position
+from .fit_table import PointsTable
+from .fit_verdict import VerdictView
+from .fit_workspace import REMEMBERED, Workspace
 from .widgets import button, row
 
-_INSTANT_POINTS = 500  # a plain fit of this many takes a fraction of a second
+_KEY = QKeySequence.StandardKey
 
 
 class FitDialog(ToolDialog):
     def __init__(self, iface: Any, opener: Opener) -> None:
-        super().__init__(iface, opener, "fit", tr("Fit to control points"), "fitting")
-        self.control: ControlSet | None = None
-        self.fit: FitResult | None = None
-        self.canvas, self.overlay = iface.mapCanvas(), Overlay(iface.mapCanvas())
-        self._clicked: list[ControlPoint] = []
-        self._half_clicked: tuple[float, float] | None = None
-        self._unsnapped = False
-        self.steps, self.table = FitSteps(), PointsTable()
-        self.outcome = ResultActions(self, self.steps, lambda: self.fit, self.tell_verdict)
-        self.pick = PickTool(self.canvas, self.take_click)
-        self.body.addWidget(self.steps)
-        self.body.addWidget(self.table.view, 1)
-        self.body.addWidget(
-            row(
-                button(
-                    tr("Add points from the map"),
-                    tr("Click a point's old place, then its new one. Snapping applies; right-click ends."),
-                    self._start_picking,
-                ),
-                button(
-                    tr("Switch off flagged points"),
-                    tr("Leave the likely blunders out, and fit again"),
-                    self.outcome.with_result(self._drop_flagged),
-                ),
-                button(tr("Zoom to the points"), tr("Show the residual arrows on the map"), self.overlay.zoom),
-            )
+        super().__init__(iface, opener, "fit", tr("Fit to control points"), "workbench")
+        self.canvas, self.steps, self.banner = iface.mapCanvas(), FitSteps(), QLabel()
+        self.memory.keep(**{name: getattr(self.steps, name) for name in REMEMBERED})
+        onward = self._guarded(lambda: self.commands.convert())
+        convert = button(tr("Convert layers…"), tr("Go on to convert layers with this model"), onward)
+        self.finish_layout(convert, QSize(800, 680))
+        self.workspace = Workspace(self, self.steps.settings())
+        self.commands, self.verdict = (
+            Actions(self, self.workspace),
+            VerdictView(self.workspace, self.banner, self.notes),
         )
-        onward = self.outcome.with_result(lambda result: opener("convert.ConvertDialog").use_model(result.model))
-        self.finish_layout(
-            button(tr("Convert layers…"), tr("Go on to convert layers with this model"), onward),
-            QSize(820, 680),
-            stretch=0,
-        )
-        self.steps.remember_in(self.memory)
-        self.steps.points_changed.connect(self._reload)
-        self.steps.options_changed.connect(self.refit)
-        # Not from inside the table's own signal, since the refit rewrites the table.
-        self.table.role_changed.connect(lambda index, role: QTimer.singleShot(0, lambda: self._set_role(index, role)))
-        self.table.view.cellDoubleClicked.connect(lambda number, _: self._go_to(self.table.index_at(number)))
+        self.table = PointsTable(self.workspace, self.explaining)
+        self.map = FitMap(self.canvas, self.workspace, self)
+        self.pick = PairTool(self.canvas, self.workspace, self.explaining)
+        self._lay_out()
+        self._has_points = False
+        self.steps.edited.connect(self.workspace.change_setting)
+        self.workspace.job_changed.connect(self._show_job)
+        self.workspace.closed.connect(lambda: self.canvas.unsetMapTool(self.pick))
+        self.pick.running.connect(self._show_picking)
+        self.table.follow_job()
+        self._show_job()
+        self.verdict.show()
 
     def refresh(self) -> None:
-        if self.control is None:
-            read = self.steps.read_points()
-            self.control = replace(read, points=(*read.points, *self._clicked))
-        self.refit()
+        self.workspace.catch_up()
 
-    def refit(self) -> None:
-        self._clear()
-        control = self.control
-        if control is None:
-            return
-        with self.explaining():
-            try:
-                if not len(control):
-                    self.notes.tell(lines=[tr("Choose a table of control points, or add them from the map.")])
-                    return
-                options = self.steps.options()
-                if options.kriging or options.network or len(control) > _INSTANT_POINTS:
-                    self.notes.tell(lines=[tr("Fitting…")])
-                    self.start(lambda progress: run_fit(control, options, progress), self._show)
-                else:
-                    self._show(run_fit(control, options))
-            finally:
-                if self.fit is None:
-                    self.table.show(control, None)
+    @contextmanager
+    def explaining(self) -> Iterator[None]:
+        """The verdict's reasons stay in sight."""
+        try:
+            yield
+        except KoreanDatumError as error:
+            self.workspace.tell(str(error), "bad")
 
-    def tell_verdict(self, first: Sequence[str] = ()) -> None:
-        if self.fit:
-            verdict = self.fit.model.verdict
-            values = [
-                f"{label} {value}{f' ± {sigma}' if sigma.strip('-') else ''} {unit}".strip()
-                for label, value, sigma, unit, _ in parameter_grid(self.fit.model).rows
-            ]
-            shown = (
-                [
-                    tr(
-                        "The table and the arrows show the base transformation's residuals: the distortion that is "
-                        "then removed."
-                    )
-                ]
-                if self.fit.model.field
-                else []
-            )
-            clicks = (
-                [tr("A click did not snap to a layer in its system, so it is only as good as the screen.")]
-                if self._unsnapped
-                else []
-            )
-            self.notes.tell(
-                verdict.text,
-                [*first, *shown, *values, *self.fit.control.notes],
-                [*self.fit.warnings, *clicks],
-                verdict.level,
-            )
+    def keyPressEvent(self, event: Any) -> None:
+        actions = (
+            (_KEY.Undo, self.workspace.undo),
+            (_KEY.Redo, self.workspace.redo),
+            (_KEY.Open, self.commands.open),
+            (_KEY.Save, self.commands.save_job),
+            (_KEY.Refresh, self.workspace.read_again),
+            (_KEY.Paste, self.table.paste),
+        )
+        if action := next((action for key, action in actions if event.matches(key)), None):
+            self._guarded(action)()
+        elif event.key() == Qt.Key.Key_Escape and self.pick.isActive():
+            self.canvas.unsetMapTool(self.pick)
+        else:
+            super().keyPressEvent(event)
 
-    def take_click(self, event: Any) -> None:
-        with self.explaining():
-            control = self.control or self.steps.read_points()
-            position, snapped = picked_position(
-                self.canvas, event, control.target if self._half_clicked else control.source
-            )
-            self._unsnapped |= not snapped
-            if self._half_clicked is None:
-                self._half_clicked = position
-                self.notes.tell(tr("Now click the same point's place in the target system."))
-                return
-            self._clicked.append(
-                ControlPoint(tr("click {number}", number=len(self._clicked) + 1), self._half_clicked, position)
-            )
-            self.control, self._half_clicked = replace(control, points=(*control.points, self._clicked[-1])), None
-            self.refit()
+    def showEvent(self, event: Any) -> None:
+        super().showEvent(event)
+        self.map.enter()
+
+    def moveEvent(self, event: Any) -> None:
+        super().moveEvent(event)
+        self.map.redraw()  # the legend keeps clear of the window
 
     def leave_map(self) -> None:
-        self.overlay.clear()
+        self.map.leave()
         self.canvas.unsetMapTool(self.pick)
 
     def dispose(self) -> None:
+        self.workspace.dispose()
         super().dispose()
         self.pick.deleteLater()
 
-    def _clear(self) -> None:
-        """So that nothing can be saved or applied that no longer matches the settings."""
-        self.abandon()
-        self.fit = None
-        self.overlay.clear()
+    def _lay_out(self) -> None:
+        work, parts = QWidget(), QSplitter(Qt.Orientation.Vertical)
+        column = QVBoxLayout(work)
+        column.setContentsMargins(0, 4, 0, 0)
+        for part in (self.steps, self.steps.pages, self._tools(), self.pick.bar):
+            column.addWidget(part)
+        column.addWidget(self.table, 1)
+        parts.setChildrenCollapsible(False)
+        parts.addWidget(self.notes)
+        parts.addWidget(work)
+        parts.setStretchFactor(1, 1)
+        self.body.insertWidget(0, self.banner)
+        self.body.insertWidget(1, parts, 1)
+        self._add_buttons()
+        order_tabs(self)
+        self.steps.file.lineEdit().setFocus()
 
-    def _reload(self) -> None:
-        if self.control and (self.control.source.id, self.control.target.id) != (
-            self.steps.source.text(),
-            self.steps.target.text(),
-        ):
-            self._clicked, self._unsnapped = [], False  # they were taken in other systems
-        self._clear()
-        if self.control:
-            self.table.show(replace(self.control, points=()), None)
-        self.control = None
-        self.changed()
-
-    def _show(self, result: FitResult) -> None:
-        self.fit = result
-        self.table.show(self.control or result.control, result)
-        if self.isVisible():
-            self.overlay.arrows(residual_arrows(result))
-        self.tell_verdict()
-
-    def _set_role(self, index: int, role: str) -> None:
-        if self.control:
-            self.control = self.control.with_role(np.arange(len(self.control)) == index, role)
-            self.refit()
-
-    def _drop_flagged(self, result: FitResult) -> None:
-        if self.control:
-            self.control = self.control.with_role(
-                self.control.among(result.control.only(result.flagged & result.used)), OFF
-            )
-            self.refit()
-
-    def _start_picking(self) -> None:
-        self._half_clicked = None
-        self.canvas.setMapTool(self.pick)
-        self.notes.tell(
-            tr("Click a point's place in the source system. Turn snapping on to take a layer's exact vertex.")
+    def _tools(self) -> QWidget:
+        table, workspace = self.table, self.workspace
+        tip = tr("Click a point's old place, then its new one. Snapping applies; right-click ends.")
+        self._from_map = self._tool("mActionCapturePoint", tr("Add points from the map"), tip, self._toggle_picking)
+        self._undo = self._tool("mActionUndo", "", tr("Undo"), workspace.undo)
+        self._redo = self._tool("mActionRedo", "", tr("Redo"), workspace.redo)
+        tip = tr("Shade the map by how sure the model is, and mark where to survey next")
+        shading = self._tool("", tr("Sureness"), tip, lambda: self.map.shade(not self.map.is_shaded))
+        for switch, is_on in ((self._from_map, False), (shading, True)):
+            switch.setCheckable(True)
+            switch.setChecked(is_on)
+        tip = tr("Leave the likely blunders out, and fit again")
+        tools = row(
+            self._from_map,
+            self._tool("mActionNewTableRow", "", tr("Add a point by typing"), table.add_point),
+            self._tool("mActionEditPaste", "", tr("Paste points from a spreadsheet"), table.paste),
+            self._tool("mActionDeleteSelected", "", tr("Delete the selected points"), table.delete_selected),
+            self._undo,
+            self._redo,
+            self._tool("", tr("Switch off flagged points"), tip, self._switch_off_flagged),
+            self._tool("mActionZoomFullExtent", "", tr("Zoom to the points"), self.map.zoom),
+            shading,
         )
+        tools.layout().insertStretch(7, 1)
+        return tools
 
-    def _go_to(self, index: int) -> None:
-        if self.control and np.isfinite(self.control.points[index].target).all():
-            marker = Overlay(self.canvas)
-            marker.points([self.control.points[index].target], self.control.target)
-            marker.zoom(scale=10_000)
-            marker.clear()
+    def _tool(self, picture: str, label: str, tip: str, action: Callable[[], object]) -> QToolButton:
+        tool = QToolButton()
+        tool.setText(label or tip)
+        tool.setToolTip(tip)
+        if picture:
+            tool.setIcon(QgsApplication.getThemeIcon(f"/{picture}.svg"))
+        if label and picture:
+            tool.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        tool.clicked.connect(self._guarded(action))
+        return tool
+
+    def _add_buttons(self) -> None:
+        commands = self.commands
+        job = {
+            tr("New job"): self.workspace.start_afresh,
+            tr("Open a job, a model or points…"): commands.open,
+            tr("Save the job"): commands.save_job,
+            tr("Save the job as…"): commands.save_job_as,
+            tr("Read the table again"): self.workspace.read_again,
+            tr("Save the points, also for the Georeferencer…"): commands.save_points,
+        }
+        results = {
+            tr("Save the model…"): commands.save_model,
+            tr("Save the report…"): commands.save_report,
+            tr("Add result layers"): commands.add_layers,
+            tr("Audit…"): commands.audit,
+            tr("Export…"): commands.export,
+            tr("Draw the project through it"): commands.set_operation,
+        }
+        for label, tip, entries in (
+            (tr("Job"), tr("Open or save the points, their ticks and all the options"), job),
+            (tr("Results"), tr("The model, the report, layers, the audit and other software"), results),
+        ):
+            holder = button(label, tip, lambda: None)
+            holder.setMenu(QMenu(holder))
+            for title, action in entries.items():
+                holder.menu().addAction(title, self._guarded(action))
+            self.buttons.addButton(holder, QDialogButtonBox.ButtonRole.ResetRole)
+
+    def _guarded(self, action: Callable[[], object]) -> Callable[[], None]:
+        def act() -> None:
+            with self.explaining():
+                action()
+
+        return act
+
+    def _show_job(self) -> None:
+        job, history = self.workspace.job, self.workspace.history
+        self.steps.display(job.settings)
+        self._undo.setEnabled(bool(history.past))
+        self._redo.setEnabled(bool(history.future))
+        saved = f" – {job.path.name}{'' if self.workspace.is_saved else ' *'}" if job.path else ""
+        self.setWindowTitle(tr("Fit to control points") + saved)
+        if job.shown and not self._has_points and self.isVisible() and not self.pick.isActive():
+            self.map.zoom_if_out_of_sight()
+        self._has_points = bool(job.shown)
+
+    def _toggle_picking(self) -> None:
+        (self.canvas.unsetMapTool if self.pick.isActive() else self.canvas.setMapTool)(self.pick)
+
+    def _show_picking(self, is_running: bool) -> None:
+        self._from_map.setChecked(is_running)
+        self.map.selects_by_click = not is_running
+
+    def _switch_off_flagged(self) -> None:
+        result, job = self.workspace.result(), self.workspace.job
+        flagged = job.control().among(result.control.only(result.flagged & result.used))
+        keys = [key for key, is_flagged in zip(job.shown, flagged) if is_flagged]
+        names = listing(job.shown[key].point.name for key in keys)
+        message = tr("Switched off: {names}.", names=names) if keys else tr("No point in the fit is flagged.")
+        self.workspace.commit(job.ticked(keys, USED, False), message)

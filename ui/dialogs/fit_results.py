@@ -1,122 +1,138 @@
-"""The Fit dialog's last step: what can be done with the model."""
+"""What the Fit window opens and saves, and where its model goes next."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from importlib import import_module
 from pathlib import Path
-from typing import Any
 
 from qgis.core import QgsProcessingUtils, QgsProject
 from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QFileDialog
 
-from ...core.errors import KoreanDatumError
+from ...core.files.georeferencer import POINTS_SUFFIX
 from ...core.files.model_file import save_model
+from ...core.files.suffixes import TABLES
 from ...core.jobs.fitting.fit_files import FitFiles, fit_writers
+from ...core.jobs.fitting.job_file import JOB_SUFFIX, save_job, save_points
 from ...core.jobs.fitting.layers import residual_arrows, uncertainty_cells
 from ...core.jobs.fitting.report import fit_document
-from ...core.jobs.fitting.result import FitResult
+from ...core.jobs.fitting.suggestions import suggestion_layer
 from ...core.language import tr
-from ..assets import each_of
+from ..assets import any_of, each_of
 from ..layers.operation import grid_folder, prepare_operation
 from ..layers.results import styled_layer
 from .base import ToolDialog
-from .fit_steps import FitSteps
-from .widgets import button, row
+from .fit_inputs import input_files, layer_at
+from .fit_snapping import RESULT_MARK
+from .fit_workspace import Workspace
 
 
-class ResultActions:
-    def __init__(
-        self,
-        dialog: ToolDialog,
-        steps: FitSteps,
-        current_fit: Callable[[], FitResult | None],
-        tell_written: Callable[[list[str]], None],
-    ) -> None:
-        self.dialog, self.steps, self.current_fit, self.tell_written = dialog, steps, current_fit, tell_written
-        form = steps.add_step(tr("5. Results"))
-        rows = [
-            [
-                (
-                    tr("Save the model…"),
-                    tr("A file that Convert, the toolbox and the command can apply"),
-                    self.save_model,
-                ),
-                (tr("Save the report…"), tr("One printable HTML file; it opens in your browser"), self.save_report),
-                (tr("Add result layers"), tr("The residual arrows, and for kriging the uncertainty"), self.add_layers),
-            ],
-            [
-                (
-                    tr("Audit…"),
-                    tr("Check points and parcels against the tolerances"),
-                    lambda result: self._open("audit", result),
-                ),
-                (tr("Export…"), tr("For PROJ, GDAL and other software"), lambda result: self._open("export", result)),
-                (
-                    tr("Draw the project through it"),
-                    tr("Old layers and rasters then draw in the right place, unconverted"),
-                    self.set_operation,
-                ),
-            ],
-        ]
-        for entries in rows:
-            form.addRow(row(*(button(label, tip, self.with_result(action)) for label, tip, action in entries)))
+class Actions:
+    """Each takes the fit after its file has been chosen, since the table may change while the user chooses."""
 
-    def with_result(self, action: Callable[[FitResult], Any]) -> Callable[[], None]:
-        def act() -> None:
-            with self.dialog.explaining():
-                if (result := self.current_fit()) is None:
-                    raise KoreanDatumError(
-                        tr("There is no fit yet. Choose control points first, or wait for the fit to finish.")
-                    )
-                action(result)
+    def __init__(self, dialog: ToolDialog, workspace: Workspace) -> None:
+        self.dialog, self.workspace = dialog, workspace
 
-        return act
+    def open(self) -> None:
+        kinds = any_of(tr("Jobs, models and points"), (JOB_SUFFIX, ".json", POINTS_SUFFIX, *TABLES))
+        if name := QFileDialog.getOpenFileName(self.dialog, "", self._folder, kinds)[0]:
+            self.dialog.memory.write("folder", str(Path(name).parent))
+            self.workspace.open(Path(name))
 
-    def save_model(self, result: FitResult) -> None:
-        if path := self._ask(".json"):
-            self._write(result, FitFiles(self.steps.inputs, True, model=path))
+    def save_job(self) -> None:
+        if path := self.workspace.job.path:
+            self._write_job(path)
+        else:
+            self.save_job_as()
 
-    def save_report(self, result: FitResult) -> None:
-        if path := self._ask(".html"):
-            self.write_report(result, path)
+    def save_job_as(self) -> None:
+        if path := self._ask([JOB_SUFFIX]):
+            self._write_job(path)
+
+    def save_points(self) -> None:
+        if path := self._ask([".csv", ".xlsx", POINTS_SUFFIX]):
+            self.workspace.catch_up()
+            self._tell_written(path, save_points(self.workspace.job.control(), path, self._inputs, True))
+
+    def save_model(self) -> None:
+        self.workspace.result()
+        if path := self._ask([".json"]):
+            save_model(self.workspace.model(), path, self._inputs, True)
+            self._tell_written(path)
+
+    def save_report(self) -> None:
+        self.workspace.result()
+        if path := self._ask([".html"]):
+            result = self.workspace.result()
+            FitFiles(self._inputs, True, report=path).write(fit_document(result), fit_writers(result))
+            self._tell_written(path)
             QDesktopServices.openUrl(QUrl.fromLocalFile(str(path)))
 
-    def write_report(self, result: FitResult, path: Path) -> None:
-        self._write(result, FitFiles(self.steps.inputs, True, report=path))
+    def add_layers(self) -> None:
+        result, outcome = self.workspace.result(), self.workspace.outcome
+        layers = [*([uncertainty_cells(result.model)] if outcome and outcome.sureness else []), residual_arrows(result)]
+        layers += [suggestion_layer(outcome.suggestions)] if outcome and outcome.suggestions else []
+        for layer in map(styled_layer, layers):
+            layer.setCustomProperty(RESULT_MARK, True)
+            QgsProject.instance().addMapLayer(layer)
 
-    def add_layers(self, result: FitResult) -> None:
-        layers = [uncertainty_cells(result.model)] if result.steepness else []
-        for features in [*layers, residual_arrows(result)]:
-            QgsProject.instance().addMapLayer(styled_layer(features))
+    def convert(self) -> None:
+        self.workspace.result()
+        self.dialog.opener("convert.ConvertDialog").use_model(self.workspace)
 
-    def set_operation(self, result: FitResult) -> None:
-        folder = grid_folder(QgsProject.instance())
+    def audit(self) -> None:
+        result, settings = self.workspace.result(), self.workspace.job.settings
+        points = Path(QgsProcessingUtils.generateTempFilename("points.csv"))
+        save_points(self.workspace.job.control(), points)
+        given: dict[str, object] = {"POINTS": str(points)}
+        if settings.tolerance.strip():
+            given["TOLERANCE"] = result.judgement.tolerance
+        if settings.parcels and (parcels := layer_at(settings.parcels)):
+            given["PARCELS"] = parcels.id()
+        self._run_with_model("audit", given)
+
+    def export(self) -> None:
+        self._run_with_model("export", {})
+
+    def set_operation(self) -> None:
+        model, folder = self.workspace.model(), grid_folder(QgsProject.instance())
 
         def done(apply: Callable[[QgsProject], list[str]]) -> None:
-            headline, *lines = apply(QgsProject.instance())
-            self.dialog.notes.tell(headline, lines, level="good")
+            self.workspace.tell(" ".join(apply(QgsProject.instance())))
 
-        self.dialog.start(lambda progress: prepare_operation(result.model, folder, progress), done)
+        self.dialog.start(lambda progress: prepare_operation(model, folder, progress), done)
 
-    def _write(self, result: FitResult, outputs: FitFiles) -> None:
-        outputs.write(fit_document(result), fit_writers(result))
-        self.tell_written(outputs.lines)
+    @property
+    def _inputs(self) -> list[Path]:
+        return input_files(self.workspace.job.settings)
 
-    def _ask(self, suffix: str) -> Path | None:
-        folder = str(self.dialog.memory.read("folder") or "")
-        name, _ = QFileDialog.getSaveFileName(
-            self.dialog, "", folder, each_of([suffix]), options=QFileDialog.Option.DontConfirmOverwrite
+    @property
+    def _folder(self) -> str:
+        return str(self.dialog.memory.read("folder") or "")
+
+    def _write_job(self, path: Path) -> None:
+        self.workspace.catch_up()
+        save_job(self.workspace.job, path, self._inputs, True)
+        self.workspace.saved_as(path)
+        self._tell_written(path)
+
+    def _tell_written(self, path: Path, warnings: Sequence[str] = ()) -> None:
+        self.workspace.tell(" ".join([tr("Wrote {path}.", path=path), *warnings]), "doubtful" if warnings else "")
+
+    def _ask(self, suffixes: Sequence[str]) -> Path | None:
+        name, kind = QFileDialog.getSaveFileName(
+            self.dialog, "", self._folder, each_of(suffixes), options=QFileDialog.Option.DontConfirmOverwrite
         )
         if not name:
             return None
-        path = Path(name if name.lower().endswith(suffix) else name + suffix)
+        chosen = next((suffix for suffix in suffixes if kind == each_of([suffix])), suffixes[0])
+        path = Path(name if name.lower().endswith(tuple(suffixes)) else name + chosen)
         self.dialog.memory.write("folder", str(path.parent))
-        return path if self.dialog.may_write(path, self.steps.inputs) else None
+        return path if self.dialog.may_write(path, self._inputs) else None
 
-    def _open(self, algorithm: str, result: FitResult) -> None:
+    def _run_with_model(self, algorithm: str, given: dict[str, object]) -> None:
         path = Path(QgsProcessingUtils.generateTempFilename("model.json"))
-        save_model(result.model, path)
-        import_module("processing").execAlgorithmDialog(f"koreandatum:{algorithm}", {"MODEL": str(path)})
+        save_model(self.workspace.model(), path)
+        import_module("processing").execAlgorithmDialog(f"koreandatum:{algorithm}", {**given, "MODEL": str(path)})

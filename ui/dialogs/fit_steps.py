@@ -1,190 +1,144 @@
-"""The Fit dialog's settings, as the steps of the cadastral process in order."""
+"""The Fit window's settings: the few that every fit needs, and the rest in tabs that unfold."""
 
 from __future__ import annotations
 
-from pathlib import Path
+from typing import Any
 
+from qgis.gui import QgsFileWidget, QgsMapLayerComboBox
 from qgis.PyQt.QtCore import QSize, pyqtSignal
-from qgis.PyQt.QtWidgets import QCheckBox, QLineEdit, QTabWidget
+from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit, QTabWidget, QWidget
 
-from ...core.cadastre.network import NetworkOptions
-from ...core.files.tables.baseline_table import read_baselines
-from ...core.files.tables.control_table import ControlOptions
-from ...core.files.tables.reader import read_table
-from ...core.files.vectors.layer import Layer
-from ...core.fitting.control import ControlSet
-from ...core.fitting.kriging_fit import KrigingOptions, parse_nugget
-from ...core.fitting.methods import AUTO, DISTANCE_TITLES, METHOD_TITLES, VARIOGRAM_TITLES
+from ...core.files.georeferencer import POINTS_SUFFIX
+from ...core.files.suffixes import LAYERS, TABLES
+from ...core.fitting.methods import DISTANCE_TITLES, METHOD_TITLES, VARIOGRAM_TITLES
 from ...core.fitting.verdict import BOUNDARY_TOLERANCE
-from ...core.geodesy.definitions import read_system
-from ...core.jobs.fitting.control_files import load_control
-from ...core.jobs.fitting.fit import FitOptions, parse_pivot
-from ...core.language import split_names, tr
-from ..assets import data_files, table_files
-from ..layers.snapshot import Snapshot
+from ...core.jobs.fitting.job_settings import KRIGING, MEAN_DEVIATION, Settings
+from ...core.language import tr
+from ..assets import any_of, data_files, table_files
 from .base import Scroller
-from .settings import Memory
+from .fit_inputs import layer_at, reference_to
+from .settings import show_text, text_of
 from .system_box import SystemBox
-from .widgets import Form, NumberEdit, choice_box, file_box, layer_box, path_of, row, translated
-
-_KRIGING, _MEANS = "kriging", "mean-deviation"
+from .widgets import Form, choice_box, file_box, layer_box, row, translated
 
 
-class FitSteps(QTabWidget):
-    points_changed = pyqtSignal()
-    options_changed = pyqtSignal()
-
-    def __init__(self) -> None:
-        super().__init__()
-        self._add_points(self.add_step(tr("1. Points")))
-        self._add_columns(self.add_step(tr("Columns and heights")))
-        self._add_network(self.add_step(tr("2. Network")))
-        self._add_model(self.add_step(tr("3. Model")))
-        self._add_distortion(self.add_step(tr("4. Distortion")))
-        self.file.fileChanged.connect(lambda path: path and self.layer.setLayer(None))
-        self.layer.layerChanged.connect(lambda layer: layer and self.file.setFilePath(""))
-        self.second_file.fileChanged.connect(lambda path: path and self.second_layer.setLayer(None))
-        self.second_layer.layerChanged.connect(lambda layer: layer and self.second_file.setFilePath(""))
-        reading = [
-            self.file.fileChanged,
-            self.second_file.fileChanged,
-            self.layer.layerChanged,
-            self.second_layer.layerChanged,
-        ]
-        reading += [self.source.changed, self.target.changed, self.no_heights.toggled]
-        typed = (
-            self.source_columns,
-            self.target_columns,
-            self.name_column,
-            self.sheet,
-            self.source_geoid,
-            self.target_geoid,
-        )
-        for signal in reading + [edit.textChanged for edit in typed]:
-            signal.connect(lambda *_: self.points_changed.emit())
-        fitting = [self.adjust.toggled, self.baselines.fileChanged]
-        fitting += [box.currentIndexChanged for box in (self.distances, self.method, self.distortion, self.variogram)]
-        numbers = (
-            self.geoid_height,
-            self.fixed,
-            self.outlier_limit,
-            self.pivot,
-            self.title,
-            self.tolerance,
-            self.range,
-            self.nugget,
-            self.edge_weight,
-            self.cap,
-        )
-        for signal in fitting + [edit.editingFinished for edit in numbers]:
-            signal.connect(self._options_changed)
-        self._enable()
-
-    def sizeHint(self) -> QSize:
-        return self.widget(0).sizeHint() + QSize(0, self.tabBar().sizeHint().height() + 8)
-
-    def add_step(self, title: str) -> Form:
+class _Pages(QTabWidget):
+    def add_page(self, title: str) -> Form:
         page = Scroller()
         self.addTab(page, title)
         return page.form
 
-    def remember_in(self, memory: Memory) -> None:
-        names = ("file", "source", "target", "method", "adjust", "geoid_height", "distortion")
-        memory.keep(**{name: getattr(self, name) for name in names})
+    def sizeHint(self) -> QSize:
+        tallest = max(self.widget(index).sizeHint().height() for index in range(self.count()))
+        return QSize(400, tallest + self.tabBar().sizeHint().height() + 6)
 
-    @property
-    def inputs(self) -> list[Path]:
-        return [path for box in (self.file, self.second_file, self.baselines) if (path := path_of(box))]
 
-    def read_points(self) -> ControlSet:
-        """Empty where no table is chosen, ready for points clicked on the map."""
-        given: list[Path | Layer] = []
-        for file, layers in ((self.file, self.layer), (self.second_file, self.second_layer)):
-            if chosen := path_of(file) or (Snapshot(layers.currentLayer()) if layers.currentLayer() else None):
-                given.append(chosen)
-        if not given:
-            return ControlSet(read_system(self.source.text()), read_system(self.target.text()), ())
-        name, sheet, source_geoid, target_geoid = (
-            edit.text().strip() or None for edit in (self.name_column, self.sheet, self.source_geoid, self.target_geoid)
-        )
-        columns = split_names(self.source_columns.text()), split_names(self.target_columns.text())
-        options = ControlOptions(*columns, name, source_geoid, target_geoid, not self.no_heights.isChecked())
-        return load_control(given, self.source.text(), self.target.text(), options, sheet=sheet)
+class FitSteps(QWidget):
+    """There is a widget for each of the `Settings`, under its name."""
 
-    def options(self) -> FitOptions:
-        network = kriging = None
-        if self.adjust.isChecked():
-            path = path_of(self.baselines)
-            baselines = read_baselines(read_table(path), self.distances.currentData()) if path else ()
-            network = NetworkOptions(
-                baselines, split_names(self.fixed.text()), self.geoid_height.value(), self.outlier_limit.value()
-            )
-        if self.distortion.currentData() == _KRIGING:
-            kriging = KrigingOptions(
-                self.variogram.currentData() or None,
-                self.range.value(),
-                parse_nugget(self.nugget.text().strip() or AUTO),
-                self.edge_weight.value(),
-                self.cap.value(),
-            )
-        means = self.distortion.currentData() == _MEANS
-        return FitOptions(
-            self.method.currentData(),
-            parse_pivot(self.pivot.text()),
-            False,
-            network,
-            kriging,
-            means,
-            self.title.text().strip(),
-            BOUNDARY_TOLERANCE if (tolerance := self.tolerance.value()) is None else tolerance,
-        )
+    edited = pyqtSignal(str, object)
 
-    def _add_points(self, form: Form) -> None:
-        self.file, self.layer = file_box(data_files()), layer_box(optional=True, tables=True)
+    def __init__(self) -> None:
+        super().__init__()
+        self._shown, self._is_quiet = Settings(), False
+        form = Form(self)
+        form.setContentsMargins(0, 0, 0, 0)
+        self._add_essentials(form)
+        self.pages = _Pages()
+        self._add_columns(self.pages.add_page(tr("Columns and heights")))
+        self._add_network(self.pages.add_page(tr("Network")))
+        self._add_model(self.pages.add_page(tr("Model")))
+        self._add_kriging(self.pages.add_page(tr("Kriging")))
+        self._add_next_survey(self.pages.add_page(tr("Where to survey next")))
+        self._add_report(self.pages.add_page(tr("Report")))
+        self.pages.hide()
+        for name in vars(self._shown):
+            self._connect(name, getattr(self, name))
+
+    def settings(self) -> Settings:
+        return Settings(**{name: _value_of(getattr(self, name)) for name in vars(self._shown)})
+
+    def display(self, settings: Settings) -> None:
+        self._shown, self._is_quiet = settings, True
+        for name, value in vars(settings).items():
+            if _value_of(widget := getattr(self, name)) != value or isinstance(widget, QgsMapLayerComboBox):
+                _show_value(widget, value)
+        self._is_quiet = False
+        for part in self._network_rows:
+            part.setEnabled(settings.adjust)
+        for part in self._kriging_rows:
+            part.setEnabled(settings.distortion == KRIGING)
+        self.pivot.setEnabled(settings.method in ("molodensky-badekas", "veis", "auto"))
+
+    def _connect(self, name: str, widget: Any) -> None:
+        def report(*_: Any) -> None:
+            if not self._is_quiet:
+                self.edited.emit(name, _value_of(widget))
+
+        _signal_of(widget).connect(report)
+        if isinstance(widget, QgsMapLayerComboBox):
+            # The box moves to another layer when its own leaves the project, which is no choice of the user's.
+            layers = widget.model()
+            for signal in (layers.rowsAboutToBeRemoved, layers.rowsAboutToBeInserted):
+                signal.connect(self._hush)
+            for signal in (layers.rowsRemoved, layers.rowsInserted):
+                signal.connect(self._display_again)
+
+    def _hush(self) -> None:
+        self._is_quiet = True
+
+    def _display_again(self) -> None:
+        self.display(self._shown)
+
+    def _add_essentials(self, form: Form) -> None:
+        self.file = file_box(any_of(tr("Layers and tables"), (*LAYERS, *TABLES, POINTS_SUFFIX)))
+        self.layer = layer_box(optional=True, tables=True)
         form.add(
             tr("Control points"),
             row(self.file, tr("or a layer"), self.layer),
             tr("A table or layer of points known in both systems"),
         )
-        self.second_file, self.second_layer = (
-            file_box(data_files(), blank=tr("Only if the target coordinates are kept apart")),
-            layer_box(optional=True, tables=True),
-        )
+        self.source, self.target = SystemBox(default=self._shown.source), SystemBox(default=self._shown.target)
+        self.source.setToolTip(tr("The system that the model converts from"))
+        self.target.setToolTip(tr("The system that the model converts into"))
+        form.addRow(tr("Source"), _shared(row(self.source, tr("Target"), self.target)))
+        kinds = {
+            "": tr("Leave it"),
+            KRIGING: tr("Krige the remaining distortion"),
+            MEAN_DEVIATION: tr("Add each district's mean deviation"),
+        }
+        self.distortion, self.tolerance = choice_box(kinds), _edit(f"{BOUNDARY_TOLERANCE:g}")
+        self.distortion.setToolTip(tr("What to do with the residuals that the model leaves"))
+        self.tolerance.setToolTip(tr("The fit is good if 95 % of other points are shown to be within it"))
+        self.unfold = QCheckBox(tr("More options"))
+        self.unfold.setToolTip(tr("Columns, network adjustment, method, kriging, and the report's title block"))
+        self.unfold.toggled.connect(lambda is_open: self.pages.setVisible(is_open))
+        last = row(self.distortion, tr("Tolerance (m)"), self.tolerance, self.unfold)
+        last.layout().setStretch(0, 3)
+        last.layout().setStretch(2, 1)
+        form.addRow(tr("Distortion"), last)
+
+    def _add_columns(self, form: Form) -> None:
+        self.second_file = file_box(data_files(), blank=tr("Only if the target coordinates are kept apart"))
+        self.second_layer = layer_box(optional=True, tables=True)
         form.add(
             tr("Second table"),
             row(self.second_file, tr("or a layer"), self.second_layer),
             tr("The target coordinates, matched to the first table by name"),
         )
-        self.source = form.add(
-            tr("Source"), SystemBox(default="EPSG:5174"), tr("The system that the model converts from")
-        )
-        self.target = form.add(
-            tr("Target"), SystemBox(default="EPSG:5186"), tr("The system that the model converts into")
-        )
-
-    def _add_columns(self, form: Form) -> None:
-        self.source_columns, self.target_columns, self.name_column, self.sheet, self.source_geoid, self.target_geoid = (
-            QLineEdit() for _ in range(6)
-        )
-        for edit in (self.source_columns, self.target_columns):
-            edit.setPlaceholderText(tr("Detected; or east, north[, height]"))
-        for edit in (self.source_geoid, self.target_geoid):
-            edit.setPlaceholderText(tr("None: heights are ellipsoidal"))
+        self.source_columns, self.target_columns = (_edit(tr("Detected; or east, north[, height]")) for _ in range(2))
+        self.source_geoid, self.target_geoid = (_edit(tr("None: heights are ellipsoidal")) for _ in range(2))
+        self.name_column, self.sheet, self.no_heights = _edit(), _edit(), QCheckBox(tr("Ignore all heights"))
+        self.no_heights.setToolTip(tr("Fit horizontally only, as a 2D layer is converted"))
         form.add(
             tr("Columns"),
             row(tr("Source"), self.source_columns, tr("Target"), self.target_columns),
             tr("Titles, or numbers from 1, separated by commas"),
         )
-        form.add(
-            tr("Name column"),
-            row(self.name_column, tr("Sheet"), self.sheet),
-            tr("Leave them blank to have them detected"),
-        )
-        geoids = row(tr("Source"), self.source_geoid, tr("Target"), self.target_geoid)
+        names = row(self.name_column, tr("Sheet"), self.sheet)
+        form.add(tr("Name column"), names, tr("Leave them blank to have them detected"))
+        geoids = row(tr("Source"), self.source_geoid, tr("Target"), self.target_geoid, self.no_heights)
         form.add(tr("Geoid"), geoids, tr("For orthometric heights: a column, a constant, or kwon for Bessel"))
-        self.no_heights = form.add(
-            "", QCheckBox(tr("Ignore all heights")), tr("Fit horizontally only, as a 2D layer is converted")
-        )
 
     def _add_network(self, form: Form) -> None:
         self.adjust = form.add(
@@ -192,21 +146,14 @@ class FitSteps(QTabWidget):
             QCheckBox(tr("Adjust the network first")),
             tr("Trilateration on GNSS distances takes the distortion out of the source coordinates"),
         )
-        self.geoid_height, self.outlier_limit = NumberEdit("EGM96"), NumberEdit(tr("Automatic"))
+        self.geoid_height, self.outlier_limit = _edit("EGM96"), _edit(tr("Automatic"))
         numbers = row(self.geoid_height, tr("Out of line beyond (m)"), self.outlier_limit)
-        self.baselines, self.distances = (
-            file_box(table_files(), blank=tr("From the world coordinates")),
-            choice_box(translated(DISTANCE_TITLES)),
-        )
-        self.fixed = QLineEdit()
-        self.fixed.setPlaceholderText(tr("None: a free network"))
+        self.baselines = file_box(table_files(), blank=tr("From the world coordinates"))
+        self.distances, self.fixed = choice_box(translated(DISTANCE_TITLES)), _edit(tr("None: a free network"))
+        baselines = row(self.baselines, self.distances)
         self._network_rows = [
             form.add(tr("Geoid height (m)"), numbers, tr("The geoid above GRS80, about 20 to 30 m in Korea")),
-            form.add(
-                tr("Baselines"),
-                row(self.baselines, self.distances),
-                tr("A table with the columns from, to and distance"),
-            ),
+            form.add(tr("Baselines"), baselines, tr("A table with the columns from, to and distance")),
             form.add(tr("Fixed points"), self.fixed, tr("Names, separated by commas")),
         ]
 
@@ -217,31 +164,18 @@ class FitSteps(QTabWidget):
             tr("Plane methods suit a city; geocentric ones suit a province or more"),
         )
         self.pivot = form.add(
-            tr("Pivot"), QLineEdit(), tr("For Molodensky-Badekas and Veis: a point's name, or geocentric X, Y, Z")
-        )
-        self.pivot.setPlaceholderText(tr("The centroid"))
-        self.tolerance = form.add(
-            tr("Tolerance (m)"),
-            NumberEdit(f"{BOUNDARY_TOLERANCE:g}"),
-            tr("The fit is good if 95 % of other points are shown to be within it"),
+            tr("Pivot"),
+            _edit(tr("The centroid")),
+            tr("For Molodensky-Badekas and Veis: a point's name, or geocentric X, Y, Z"),
         )
         self.title = form.add(
-            tr("Name of the model"), QLineEdit(), tr("Shown in the report, and wherever the model is applied")
+            tr("Name of the model"), _edit(), tr("Shown in the report, and wherever the model is applied")
         )
 
-    def _add_distortion(self, form: Form) -> None:
-        kinds = {
-            "": tr("Leave it"),
-            _KRIGING: tr("Krige the remaining distortion"),
-            _MEANS: tr("Add each district's mean deviation"),
-        }
-        self.distortion = form.add(
-            tr("Distortion"), choice_box(kinds), tr("What to do with the residuals that the model leaves")
-        )
+    def _add_kriging(self, form: Form) -> None:
         self.variogram = choice_box({"": tr("By cross-validation"), **translated(VARIOGRAM_TITLES)})
-        self.range, self.edge_weight = NumberEdit(tr("By cross-validation")), NumberEdit(tr("By cross-validation"))
-        self.nugget, self.cap = QLineEdit(), NumberEdit(tr("No cap"))
-        self.nugget.setPlaceholderText(tr("Automatic; 0 is exact at the points"))
+        self.range, self.edge_weight = _edit(tr("By cross-validation")), _edit(tr("By cross-validation"))
+        self.nugget, self.cap = _edit(tr("Automatic; 0 is exact at the points")), _edit(tr("No cap"))
         self._kriging_rows = [
             form.add(tr("Variogram"), row(self.variogram, tr("Range (m)"), self.range), tr("The report plots it")),
             form.add(
@@ -252,17 +186,67 @@ class FitSteps(QTabWidget):
             form.add(tr("Largest correction (m)"), self.cap, tr("Larger corrections are cut to this length")),
         ]
 
-    def _options_changed(self) -> None:
-        self._enable()
-        edit = self.sender()
-        if not isinstance(edit, QLineEdit) or edit.isModified():  # leaving an untouched field changes nothing
-            self.options_changed.emit()
-        if isinstance(edit, QLineEdit):
-            edit.setModified(False)
+    def _add_next_survey(self, form: Form) -> None:
+        self.suggest = form.add(
+            tr("Number of places to survey next"),
+            _edit(tr("A few, on the map only")),
+            tr("With a number, the report lists them too; 0 shows none"),
+        )
+        self.candidates = form.add(
+            tr("Candidate points or parcels"),
+            layer_box(optional=True, tables=False),
+            tr("The places are chosen among its vertices, instead of anywhere between the control points"),
+        )
 
-    def _enable(self) -> None:
-        for part in self._network_rows:
-            part.setEnabled(self.adjust.isChecked())
-        for part in self._kriging_rows:
-            part.setEnabled(self.distortion.currentData() == _KRIGING)
-        self.pivot.setEnabled(self.method.currentData() in ("molodensky-badekas", "veis", "auto"))
+    def _add_report(self, form: Form) -> None:
+        self.project, self.district, self.author, self.checker = (_edit() for _ in range(4))
+        self.date, tip = _edit(tr("Today")), tr("For the title block of the report")
+        form.add(tr("Name of the project"), row(self.project, tr("Project district"), self.district), tip)
+        form.add(tr("Prepared by"), row(self.author, tr("Checked by"), self.checker, tr("Date"), self.date), tip)
+        self.parcels = form.add(
+            tr("Parcels, before conversion"),
+            layer_box(optional=True),
+            tr("The report then lists their boundary points and areas, before and after"),
+        )
+
+
+def _edit(blank: str = "") -> QLineEdit:
+    edit = QLineEdit()
+    edit.setPlaceholderText(blank)
+    return edit
+
+
+def _shared(pair: QWidget) -> QWidget:
+    """A row of two boxes with a label between them."""
+    for index in (0, 2):
+        pair.layout().setStretch(index, 1)
+    return pair
+
+
+def _signal_of(widget: Any) -> Any:
+    signals = (
+        (QgsMapLayerComboBox, "layerChanged"),
+        (QComboBox, "currentIndexChanged"),
+        (QCheckBox, "toggled"),
+        (QgsFileWidget, "fileChanged"),
+        (SystemBox, "changed"),
+        (QLineEdit, "textChanged"),
+    )
+    return next(getattr(widget, name) for kind, name in signals if isinstance(widget, kind))
+
+
+def _value_of(widget: Any) -> Any:
+    if isinstance(widget, QgsMapLayerComboBox):
+        return reference_to(widget.currentLayer())
+    if isinstance(widget, QgsFileWidget):
+        return text_of(widget).strip().strip('"')  # Windows copies a path in quotes
+    return widget.isChecked() if isinstance(widget, QCheckBox) else text_of(widget)
+
+
+def _show_value(widget: Any, value: Any) -> None:
+    if isinstance(widget, QgsMapLayerComboBox):
+        widget.setLayer(layer_at(value) if value else None)
+    elif isinstance(widget, QCheckBox):
+        widget.setChecked(value)
+    else:
+        show_text(widget, value)

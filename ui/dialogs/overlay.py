@@ -12,7 +12,6 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 
 from ...core.errors import KoreanDatumError
-from ...core.files.vectors.features import Features
 from ...core.geodesy.definitions import read_system
 from ...core.geodesy.routes import exact_route
 from ...core.geodesy.systems import System
@@ -20,6 +19,8 @@ from ...core.language import tr
 from ..layers.crs import crs_of
 from ..layers.snapshot import Snapshot
 from ..layers.styles import COLOURS
+
+_NEAR_SCALE = 5000
 
 
 class Overlay:
@@ -43,20 +44,8 @@ class Overlay:
             QgsGeometry.fromMultiPolylineXY([[QgsPointXY(*point) for point in line] for line in lines]), system, status
         )
 
-    def arrows(self, features: Features) -> None:
-        for status in COLOURS:
-            shafts = [[complex(*end) for end in line] for line, values in features.rows if values[1] == status]
-            heads = [
-                [end + (start - end) * (0.25 + 0.1j), end, end + (start - end) * (0.25 - 0.1j)] for start, end in shafts
-            ]
-            if shafts:
-                self.lines(
-                    [[(point.real, point.imag) for point in line] for line in shafts + heads], features.system, status
-                )
-                self.points([(start.real, start.imag) for start, _ in shafts], features.system, status, 3)
-
-    def zoom(self, scale: float | None = None) -> None:
-        """To what is drawn; at `scale` if that is a single place."""
+    def zoom(self) -> None:
+        """To what is drawn."""
         boxes = [band.asGeometry().boundingBox() for band in self.bands if band.numberOfVertices()]
         if not boxes:
             return
@@ -66,8 +55,10 @@ class Overlay:
             boxes[0].scale(1.25)
             self.canvas.setExtent(boxes[0])
         else:
-            self.canvas.setCenter(boxes[0].center())
-            self.canvas.zoomScale(min(self.canvas.scale(), scale or 5000))
+            # Not `setCenter`, which an empty project's canvas ignores.
+            before = self.canvas.scale() if not self.canvas.extent().isEmpty() else _NEAR_SCALE
+            self.canvas.setExtent(boxes[0].buffered(1e-3))
+            self.canvas.zoomScale(min(before, _NEAR_SCALE))
         self.canvas.refresh()
 
     def _band(self, geometry: QgsGeometry, system: System, status: str) -> QgsRubberBand:
@@ -104,27 +95,31 @@ class PickTool(QgsMapTool):
         super().deactivate()
 
 
-def picked_position(canvas: QgsMapCanvas, event: Any, system: System) -> tuple[tuple[float, float], bool]:
-    """The click in `system`, and whether it is a layer's own coordinate rather than read off the screen.
+def picked_position(canvas: QgsMapCanvas, event: Any, system: System) -> tuple[float, float]:
+    """The click in `system`.
 
     A snapped vertex is taken from its layer, because QGIS may be drawing that layer hundreds of metres off.
     """
     match = event.mapPointMatch()
     if layer := match.layer():
-        own = canvas.mapSettings().mapToLayerCoordinates(layer, match.point())
+        vertex = canvas.mapSettings().mapToLayerCoordinates(layer, match.point())
         if match.hasVertex():
-            own = layer.getFeature(match.featureId()).geometry().vertexAt(match.vertexIndex())
+            vertex = layer.getFeature(match.featureId()).geometry().vertexAt(match.vertexIndex())
         with suppress(KoreanDatumError):  # a CRS that only QGIS computes
             text = Snapshot(layer).crs_text
             if (held := read_system(text) if text else system).frame == system.frame:
-                east, north = exact_route(held, system).forward(own.x(), own.y())
-                return (float(east), float(north)), True
+                east, north = exact_route(held, system).forward(vertex.x(), vertex.y())
+                return float(east), float(north)
+    return screen_position(canvas, event.mapPoint(), system)
+
+
+def screen_position(canvas: QgsMapCanvas, place: QgsPointXY, system: System) -> tuple[float, float]:
+    """A place on the map in `system`, as QGIS converts it."""
+    shown_in = canvas.mapSettings().destinationCrs()
     try:
-        point = QgsCoordinateTransform(
-            canvas.mapSettings().destinationCrs(), crs_of(system), QgsProject.instance()
-        ).transform(event.mapPoint())
+        point = QgsCoordinateTransform(shown_in, crs_of(system), QgsProject.instance()).transform(place)
     except QgsCsException:
         raise KoreanDatumError(
             tr("That place has no coordinates in {system}. Click within Korea.", system=system.label)
         ) from None
-    return (point.x(), point.y()), False
+    return point.x(), point.y()

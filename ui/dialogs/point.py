@@ -122,7 +122,7 @@ class PointDock(QgsDockWidget):
     def take_click(self, event: Any) -> None:
         try:
             system = read_system(self.system.text())
-            position, _ = picked_position(self.canvas, event, system)
+            position = picked_position(self.canvas, event, system)
         except KoreanDatumError as error:
             self.notes.refuse(error)
             return

@@ -19,11 +19,11 @@ class Memory:
         for name, widget in widgets.items():
             self._widgets[name] = widget
             if (text := self.read(name)) is not None:
-                _write(widget, str(text))
+                show_text(widget, str(text))
 
     def save(self) -> None:
         for name, widget in self._widgets.items():
-            self.write(name, _read(widget))
+            self.write(name, text_of(widget))
 
     def read(self, name: str) -> Any:
         return QgsSettings().value(self._prefix + name)
@@ -32,7 +32,7 @@ class Memory:
         QgsSettings().setValue(self._prefix + name, value)
 
 
-def _read(widget: Any) -> str:
+def text_of(widget: Any) -> str:
     if isinstance(widget, QCheckBox):
         return str(widget.isChecked()).lower()
     if isinstance(widget, QComboBox):
@@ -40,7 +40,7 @@ def _read(widget: Any) -> str:
     return str(widget.filePath() if isinstance(widget, QgsFileWidget) else widget.text())
 
 
-def _write(widget: Any, text: str) -> None:
+def show_text(widget: Any, text: str) -> None:
     if isinstance(widget, QCheckBox):
         widget.setChecked(text == "true")
     elif isinstance(widget, QComboBox):

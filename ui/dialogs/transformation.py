@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any, Protocol
 
 from qgis.core import QgsProject
-from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtCore import QObject, pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QLineEdit, QVBoxLayout, QWidget
 
 from ...core.errors import KoreanDatumError
@@ -22,6 +23,15 @@ from .settings import Memory
 from .widgets import choice_box, file_box, path_of, row, translated
 
 _NATIONAL, _OLDER, _TYPED, _FILE, _FITTED = "national", "bursa-wolf", "typed", "file", "fitted"
+
+
+class Fitted(Protocol):
+    """A fit that may change. Its signals tell of each new fit, and of its end."""
+
+    fitted: Any
+    closed: Any
+
+    def model(self) -> Model: ...
 
 
 class TransformationBox(QWidget):
@@ -44,7 +54,8 @@ class TransformationBox(QWidget):
         self.convention = choice_box({"": tr("Convention?"), **translated(CONVENTION_TITLES)})
         self.reverse, self.district = QCheckBox(tr("Apply the model in reverse")), choice_box({})
         self._typed, self._reversible = row(self.numbers, self.convention), reversible
-        self._fitted: Model | None = None
+        self._fitted: Fitted | None = None
+        self._following: list[Any] = []
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         for part in (self.kind, self.file, self._typed, self.district, self.reverse):
@@ -64,9 +75,12 @@ class TransformationBox(QWidget):
     def remember_in(self, memory: Memory) -> None:
         memory.keep(model=self.file, shift=self.numbers, convention=self.convention, transformation=self.kind)
 
-    def use(self, model: Model) -> None:
-        """A model that has just been fitted, saved or not."""
-        self._fitted = model
+    def use(self, fitted: Fitted) -> None:
+        """The Fit window's model, saved or not. It is asked for at each use, so it is never out of date."""
+        if self._fitted is not fitted:
+            self._let_go()
+            self._fitted = fitted
+            self._following = [fitted.fitted.connect(self._follow_fit), fitted.closed.connect(self._let_go)]
         if self.kind.findData(_FITTED) < 0:
             self.kind.addItem(tr("The model just fitted"), _FITTED)
         self.kind.setCurrentIndex(self.kind.findData(_FITTED))
@@ -94,11 +108,25 @@ class TransformationBox(QWidget):
 
     def _model(self) -> Model:
         kind = self.kind.currentData()
-        if kind == _FITTED and self._fitted:
-            return self._fitted
+        if kind == _FITTED:
+            if self._fitted is None:
+                raise KoreanDatumError(tr("That fit was closed with its project. Fit again, or choose a saved model."))
+            return self._fitted.model()
         if kind == _FILE and not path_of(self.file):
             raise KoreanDatumError(tr("Choose the model's file."))
         return load_model(path_of(self.file) or "" if kind == _FILE else kind)
+
+    def _follow_fit(self) -> None:
+        if self.kind.currentData() == _FITTED:
+            district = self.district.currentData()
+            self._show_choice()
+            self.district.setCurrentIndex(max(self.district.findData(district), 0))
+
+    def _let_go(self) -> None:
+        for connection in self._following:
+            QObject.disconnect(connection)
+        self._fitted, self._following = None, []
+        self.changed.emit()
 
     def _show_choice(self) -> None:
         kind = self.kind.currentData()

@@ -25,8 +25,7 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ...core.errors import KoreanDatumError
-from ...core.files.tables.numbers import parse_number
+from ...core.files.tables.numbers import typed_number
 from ...core.language import tr, without_flags
 
 # For a light theme, and for a dark one.
@@ -51,12 +50,21 @@ class Form(QFormLayout):
 class Notes(QTextBrowser):
     """Says what will happen, or what did. Users' text in it stays text."""
 
+    lines_wanted = 8
+
     def sizeHint(self) -> QSize:
-        return QSize(400, 8 * self.fontMetrics().lineSpacing())
+        return QSize(400, self.lines_wanted * self.fontMetrics().lineSpacing())
 
     def tell(
-        self, headline: str = "", lines: Sequence[str] = (), warnings: Sequence[str] = (), level: str = ""
+        self,
+        headline: str = "",
+        lines: Sequence[str] = (),
+        warnings: Sequence[str] = (),
+        level: str = "",
+        lead: str = "",
     ) -> None:
+        """`lead` comes before the warnings, and `lines` after them."""
+
         def paragraph(text: str, text_level: str = "", weight: str = "normal") -> str:
             colour = f"color: {ink(self, text_level)};" if text_level else ""
             return (
@@ -66,7 +74,7 @@ class Notes(QTextBrowser):
             )
 
         cautions = (paragraph(tr("Warning: {message}", message=text), "doubtful") for text in warnings)
-        self.setHtml("".join([paragraph(headline, level, "bold"), *cautions, *map(paragraph, lines)]))
+        self.setHtml("".join([paragraph(headline, level, "bold"), paragraph(lead), *cautions, *map(paragraph, lines)]))
 
     def refuse(self, error: Exception) -> None:
         self.tell(str(error), level="bad")
@@ -80,12 +88,7 @@ class NumberEdit(QLineEdit):
         self.setPlaceholderText(blank)
 
     def value(self) -> float | None:
-        if not self.text().strip():
-            return None
-        number = parse_number(self.text())
-        if number != number:
-            raise KoreanDatumError(tr("'{text}' is not a number. Correct it, or leave it blank.", text=self.text()))
-        return number
+        return typed_number(self.text())
 
 
 def choice_box(titles: Mapping[str, str]) -> QComboBox:

@@ -86,10 +86,10 @@ class QgisLeg(Conversion):
         self._same_datum = crs.ellipsoidAcronym() in _WORLD_ELLIPSOIDS
 
     def move(self, east: np.ndarray, north: np.ndarray) -> Pair:
-        return _transformed(self._there, east, north)
+        return transformed(self._there, east, north)
 
     def move_back(self, east: np.ndarray, north: np.ndarray) -> Pair:
-        return _transformed(self._back, east, north)
+        return transformed(self._back, east, north)
 
     def steps(self) -> list[str]:
         return [tr("QGIS converts between {system} and WGS 84.", system=self.source.label)]
@@ -99,7 +99,7 @@ class QgisLeg(Conversion):
         return 0.0 if self._same_datum else None
 
 
-def _transformed(transform: QgsCoordinateTransform, east: np.ndarray, north: np.ndarray) -> Pair:
+def transformed(transform: QgsCoordinateTransform, east: np.ndarray, north: np.ndarray) -> Pair:
     # A line is the one way to hand QGIS many points in one call.
     points, finite = np.full((len(east), 2), np.nan), np.flatnonzero(np.isfinite(east + north))
     line = QgsLineString(east[finite].tolist(), north[finite].tolist())
@@ -109,5 +109,5 @@ def _transformed(transform: QgsCoordinateTransform, east: np.ndarray, north: np.
     except QgsCsException:
         if len(finite) > 1:  # find which, by halves
             for half in np.array_split(finite, 2):
-                points[half] = np.column_stack(_transformed(transform, east[half], north[half]))
+                points[half] = np.column_stack(transformed(transform, east[half], north[half]))
     return points[:, 0].copy(), points[:, 1].copy()

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ...errors import KoreanDatumError
+from ...files.georeferencer import is_points_file, read_points
 from ...files.suffixes import TABLES
 from ...files.tables.control_table import ControlOptions, read_control
 from ...files.tables.in_memory import Columns, ColumnsTable
@@ -34,6 +35,12 @@ def load_control(
     if len(inputs) not in (1, 2):
         raise KoreanDatumError(tr("Control points come from one table, or from two: the source's, then the target's."))
     systems = {"source": read_system(source), "target": read_system(target or "EPSG:4737")}
+    if points_file := next((given for given in inputs if isinstance(given, Path) and is_points_file(given)), None):
+        if len(inputs) > 1:
+            raise KoreanDatumError(
+                tr("{path}: It holds both sides already. Leave the other table out.", path=points_file)
+            )
+        return read_points(points_file, systems["source"], read_system(target) if target else None)
     tables = []
     for given, side in zip(inputs, systems):
         sides = systems if len(inputs) == 1 else {side: systems[side]}

@@ -1,96 +1,266 @@
-import numpy as np
-from qgis.core import (
-    QgsApplication,
-    QgsCoordinateReferenceSystem,
-    QgsPointXY,
-    QgsProject,
-    QgsRectangle,
-    QgsSnappingConfig,
-)
-from qgis.gui import QgsMapMouseEvent
-from qgis.PyQt.QtCore import QEvent, Qt
+"""Whole stories in the Fit window, with changes of mind."""
+
+import shutil
+
+import processing
+import pytest
+from qgis.core import QgsProject, QgsSettings, QgsVectorLayer, QgsVectorLayerUtils
+from qgis.PyQt.QtCore import QPoint
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QAbstractButton, QFileDialog
+from qgis.PyQt.QtWidgets import QApplication
 
 from dialog_support import add, choose, first_vertex
-from korean_datum.core import load_model
+from korean_datum.core import fit, load_model
 from korean_datum.ui.dialogs import fit_points, fit_results
-from support import DATA, SAMPLES, SQUARE, by_proj, gap, write_shapefile
+from support import DATA, SAMPLES, gap
+from workbench_support import (
+    CONTROL,
+    KEY,
+    LEFT,
+    answer_file_dialogs,
+    choose_in_menu,
+    click_cell,
+    column,
+    edit_cell,
+    fitted,
+    opened_on,
+    paste,
+    press,
+    tick,
+    type_cells,
+    type_into,
+)
+
+pytestmark = pytest.mark.slow
 
 
-def test_sorting_finds_the_bad_point_and_ticking_it_off_refits_and_redraws(plugin, settle, tmp_path):
-    (tmp_path / "p.csv").write_text((DATA / "seoul-adjusted.csv").read_text().replace("443824.40", "443826.40"))
-    dialog = plugin.open("fit.FitDialog")
-    dialog.steps.target.setText("EPSG:5181")
-    dialog.steps.file.setFilePath(str(tmp_path / "p.csv"))
-    assert "S257 look like blunders" in settle(dialog)
-    view, bands = dialog.table.view, list(dialog.overlay.bands)
-    view.sortByColumn(fit_points.LENGTH, Qt.SortOrder.DescendingOrder)
-    assert view.item(0, fit_points.NAME).text() == "S257"
-    view.item(0, fit_points.USE).setCheckState(Qt.CheckState.Unchecked)
-    QgsApplication.processEvents()
-    assert dialog.fit.statistics["largest"] < 0.01
-    assert dialog.overlay.bands
-    assert not set(dialog.overlay.bands) & set(bands)
+@pytest.fixture
+def table(tmp_path):
+    return shutil.copy(SAMPLES / "control.csv", tmp_path / "control.csv")
 
 
-def test_from_a_control_table_to_a_model_a_report_and_a_converted_layer(plugin, settle, tmp_path, monkeypatch):
-    add(SAMPLES / "parcels.shp", "parcels")
-    dialog = plugin.open("fit.FitDialog")
-    dialog.steps.file.setFilePath(str(SAMPLES / "control.csv"))
-    dialog.steps.adjust.setChecked(True)
-    choose(dialog.steps.distortion, "kriging")
-    assert "within the 0.07 m" in settle(dialog)
-    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_, **__: (str(tmp_path / "result"), ""))
-    monkeypatch.setattr(fit_results.QDesktopServices, "openUrl", lambda _: True)
-    for label in ("Save the model…", "Save the report…", "Add result layers", "Convert layers…"):
-        next(each for each in dialog.findChildren(QAbstractButton) if each.text() == label).click()
-    assert "Kriged distortion" in (tmp_path / "result.html").read_text(encoding="utf-8")
-    assert len(QgsProject.instance().mapLayers()) == 3
-    convert = plugin.windows["convert.ConvertDialog"]
-    convert.layer.setLayer(QgsProject.instance().mapLayersByName("parcels")[0])
-    convert.run()
-    settle(convert)
-    assert (
-        gap(first_vertex("parcels (EPSG:5186)"), load_model(tmp_path / "result.json").forward(*first_vertex("parcels")))
-        < 0.001
-    )
+def rewrite(path, old, new):
+    path.write_text(path.read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
 
 
-def test_clicks_snap_to_the_layers_own_vertices(plugin, settle, tmp_path, qgis_iface):
-    old, new = np.array(SQUARE), by_proj(SQUARE) + np.array([25, 25])
-    layers = [
-        add(write_shapefile(tmp_path / "old.shp", [[old]])),
-        add(write_shapefile(tmp_path / "new.shp", [[new]], prj=None)),
-    ]
-    layers[1].setCrs(QgsCoordinateReferenceSystem("EPSG:5186"))
-    canvas, config = qgis_iface.mapCanvas(), QgsSnappingConfig(QgsProject.instance())
-    dialog = plugin.open("fit.FitDialog")
-    settle(dialog)
-    canvas.setDestinationCrs(layers[1].crs())
-    canvas.setLayers(layers)
-    canvas.setExtent(QgsRectangle(*(new.min(axis=0) - 40), *(new.max(axis=0) + 40)))
-    config.setEnabled(True)
-    config.setMode(QgsSnappingConfig.SnappingMode.AllLayers)
-    config.setTolerance(8)
-    canvas.snappingUtils().setConfig(config)
-    canvas.snappingUtils().setMapSettings(canvas.mapSettings())
-    for layer in layers:
-        canvas.snappingUtils().locatorForLayer(layer).init()
-    for place in (point for pair in zip(by_proj(old)[:3], new[:3]) for point in pair):
-        pixel = canvas.getCoordinateTransform().transform(QgsPointXY(*place)).toQPointF().toPoint()
-        dialog.pick.canvasReleaseEvent(
-            QgsMapMouseEvent(canvas, QEvent.Type.MouseButtonRelease, pixel, Qt.MouseButton.LeftButton)
-        )
-    assert np.array_equal(dialog.control.column("source"), old[:3])
-    assert np.array_equal(dialog.control.column("target"), new[:3])
-    assert dialog.fit.statistics["largest"] < 0.001
+def restarted(plugin):
+    plugin.windows.pop("fit.FitDialog").dispose()
+    return plugin.open("fit.FitDialog")
 
 
-def test_the_verdict_follows_the_tolerance_typed(plugin, settle):
-    dialog = plugin.open("fit.FitDialog")
-    dialog.steps.file.setFilePath(str(SAMPLES / "control.csv"))
-    assert "miss the 0.07 m tolerance" in settle(dialog)
-    QTest.keyClicks(dialog.steps.tolerance, "0.25")
-    dialog.steps.tolerance.editingFinished.emit()
+def test_the_simple_case_needs_no_tab_and_enter_presses_nothing(plugin, settle, table):
+    dialog = opened_on(plugin, settle, table)
+    assert dialog.banner.text() == "Doubtful: it is not shown to be within 0.07 m."
+    assert not dialog.steps.pages.isVisible()
+    type_into(dialog.steps.tolerance, "0.25")
+    type_into(dialog.steps.title, "a name")
     assert "within the 0.25 m tolerance" in settle(dialog)
+    assert dialog.banner.text() == "Good: 95 % of other points are within 0.25 m."
+    assert list(plugin.windows) == ["fit.FitDialog"]
+    type_into(dialog.steps.tolerance, "abc")
+    assert "'abc' is not a number" in settle(dialog)
+    press(dialog, "Convert layers…")
+    assert (list(plugin.windows), set(column(dialog, "residual"))) == (["fit.FitDialog"], {""})
+
+
+def test_a_blunder_is_found_by_sorting_switched_off_and_then_mended_in_the_file(plugin, settle, table):
+    rewrite(table, "197633.274", "197636.274")
+    dialog = opened_on(plugin, settle, table)
+    assert dialog.banner.text() == "Do not use it yet. Likely blunders in the fit: 1."
+    assert dialog.workspace.outcome.sureness is None
+    header = dialog.table.horizontalHeader()
+    title = QPoint(header.sectionViewportPosition(fit_points.COLUMNS.index("residual")) + 20, 8)
+    for _ in range(2):
+        QTest.mouseClick(header.viewport(), LEFT, pos=title)
+    assert column(dialog, "name")[0] == "P02"
+    press(dialog, "Switch off flagged points")
+    tick(dialog, "P03", "check")
+    tick(dialog, "P04", "check")
+    tick(dialog, "P04", "check")
+    tick(dialog, "P01", "used")
+    press(dialog, "More options")
+    QTest.keyClick(dialog.steps.no_heights, KEY.Key_Space)
+    type_into(dialog.steps.name_column, "nome")
+    assert "No single column" in settle(dialog)
+    type_into(dialog.steps.name_column, "name")
+    settle(dialog)
+    rewrite(table, "197636.274", "197633.2745")
+    QTest.qWait(1100)
+    assert "1 points differ" in settle(dialog)
+    assert [fitted(dialog)[f"P0{number}"] for number in range(1, 5)] == ["off", "off", "check", "used"]
+    assert fitted(dialog, "target_easting")["P02"] == 197633.2745
+
+
+def test_a_layer_is_read_again_as_it_is_edited_and_its_points_outlast_it(plugin, settle, table):
+    layer = QgsVectorLayer("None?field=name&field=old_x&field=old_y&field=new_x&field=new_y", "points", "memory")
+    other = add(SAMPLES / "parcels.shp", "parcels")
+    QgsProject.instance().addMapLayer(layer)
+    layer.startEditing()
+    for line in table.read_text(encoding="utf-8").splitlines()[1:12]:
+        cells = line.split(",")
+        layer.addFeature(QgsVectorLayerUtils.createFeature(layer, attributes=dict(enumerate([cells[0], *cells[4:]]))))
+    layer.commitChanges()
+    dialog = plugin.open("fit.FitDialog")
+    QTest.keyClicks(dialog.steps.layer, "po")
+    settle(dialog)
+    tick(dialog, "P03", "used")
+    layer.startEditing()
+    layer.changeAttributeValue(next(layer.getFeatures()).id(), 3, "197521.3")
+    settle(dialog)
+    assert fitted(dialog, "target_easting")["P01"] == 197521.3
+    layer.rollBack()
+    settle(dialog)
+    QgsProject.instance().removeMapLayer(layer)
+    assert "as they were last read" in settle(dialog)
+    assert dialog.steps.layer.currentLayer() is not other
+    assert (fitted(dialog)["P03"], fitted(dialog, "target_easting")["P01"]) == ("off", 197521.235)
+
+
+def test_points_are_typed_pasted_edited_deleted_and_brought_back(plugin, settle, table):
+    rows = [line.split(",") for line in table.read_text(encoding="utf-8").splitlines()[1::9]]
+    rows = [[cells[index] for index in (0, 5, 4, 7, 6)] for cells in rows]
+    dialog = plugin.open("fit.FitDialog")
+    paste(dialog, "".join("\t".join(cells) + "\r\n" for cells in rows[1:]))
+    press(dialog, "Add a point by typing")
+    type_cells(dialog, *rows[0])
+    settle(dialog)
+    expected = {cells[0]: float(cells[1]) for cells in rows}
+    assert fitted(dialog, "source_northing") == expected
+    edit_cell(dialog, "P10", "source_north", "4505oo")
+    assert "not a number" in settle(dialog)
+    edit_cell(dialog, "P10", "source_north", "450,500.5")
+    click_cell(dialog, "P19")
+    QTest.keyClick(dialog.table, KEY.Key_C, CONTROL)
+    assert [float(cell) for cell in QApplication.clipboard().text().split()[1:]] == list(map(float, rows[2][1:]))
+    QTest.keyClick(dialog.table, KEY.Key_Delete)
+    settle(dialog)
+    assert (fitted(dialog, "source_northing")["P10"], "P19" in fitted(dialog)) == (450500.5, False)
+    for _ in range(2):
+        QTest.keyClick(dialog.table, KEY.Key_Z, CONTROL)
+    settle(dialog)
+    assert fitted(dialog, "source_northing") == expected
+    press(dialog, "Redo")
+    assert "450500.500" in column(dialog, "source_north")
+
+
+def test_a_job_is_saved_and_reopened_whole_in_another_folder(plugin, settle, table, tmp_path, monkeypatch):
+    dialog = opened_on(plugin, settle, table)
+    choose(dialog.steps.distortion, "kriging")
+    type_into(dialog.steps.author, "Hong")
+    tick(dialog, "P01", "used")
+    edit_cell(dialog, "P02", "target_east", "197633.28")
+    settle(dialog)
+    model, settings = dialog.workspace.model(), dialog.steps.settings()
+    assert model.options["kriging"]["nugget"] == "auto"
+    answer_file_dialogs(monkeypatch, tmp_path / "day")
+    QTest.keyClick(dialog.table, KEY.Key_S, CONTROL)
+    assert dialog.windowTitle().endswith("day.kdjob")
+    QgsProject.instance().clear()
+    (moved := tmp_path / "moved").mkdir()
+    for name in ("day.kdjob", "control.csv"):
+        shutil.move(tmp_path / name, moved / name)
+    dialog = restarted(plugin)
+    answer_file_dialogs(monkeypatch, moved / "day.kdjob")
+    choose_in_menu(dialog, "Open a job, a model or points…")
+    assert "cannot be found" not in settle(dialog)
+    assert dialog.steps.settings().differences(settings) == {"file"}
+    assert gap(dialog.workspace.model().forward(198000, 451000), model.forward(198000, 451000)) == 0
+    assert dialog.windowTitle().endswith("day.kdjob")
+    tick(dialog, "P01", "used")
+    assert dialog.windowTitle().endswith("day.kdjob *")
+
+
+def test_a_model_opens_from_the_box_for_the_table_and_that_can_be_undone(plugin, settle, table):
+    dialog = opened_on(plugin, settle, table)
+    tick(dialog, "P01", "used")
+    type_into(dialog.steps.file.lineEdit(), DATA / "model-v1-kriging.json")
+    assert "differs from the saved one" not in settle(dialog)
+    saved = load_model(DATA / "model-v1-kriging.json")
+    assert fitted(dialog) == {point["name"]: point["role"] for point in saved.points}
+    assert (dialog.steps.distortion.currentData(), dialog.steps.file.filePath()) == ("kriging", "")
+    press(dialog, "Undo")
+    settle(dialog)
+    assert fitted(dialog)["P01"] == "off"
+
+
+def test_convert_follows_each_refit_and_forgets_it_with_the_project(plugin, settle, table, tmp_path, monkeypatch):
+    add(SAMPLES / "parcels.shp", "parcels")
+    dialog = opened_on(plugin, settle, table)
+    press(dialog, "Convert layers…")
+    convert = plugin.windows["convert.ConvertDialog"]
+    assert "57 control points" in settle(convert)
+    choose(dialog.steps.method, "translation")
+    settle(dialog)
+    assert "translation" in settle(convert)
+    dialog.close()
+    rewrite(table, "P01,서부,used", "P01,서부,off")
+    QTest.mouseClick(convert.run_button, LEFT)
+    settle(convert)
+    expected = fit(table, 5174, 5186, "translation").forward(*first_vertex("parcels"))
+    assert gap(first_vertex("parcels (EPSG:5186)"), expected) < 1e-6
+    QgsProject.instance().clear()
+    add(SAMPLES / "parcels.shp", "parcels")
+    assert "closed with its project" in settle(convert)
+
+
+def test_work_stays_with_its_project(plugin, settle, table, tmp_path):
+    dialog = opened_on(plugin, settle, table)
+    QgsProject.instance().setDirty(False)
+    paste(dialog, "extra\t450449.0\t197450.0\t550754.944\t197520.695")
+    assert QgsProject.instance().isDirty()
+    choose(dialog.steps.distortion, "kriging")
+    QgsProject.instance().write(str(tmp_path / "first.qgs"))
+    dialog.workspace.catch_up()
+    assert dialog.task
+    QgsProject.instance().clear()
+    settle(dialog)
+    assert "extra" not in fitted(dialog)
+    QTest.keyClick(dialog.table, KEY.Key_Z, CONTROL)
+    assert "extra" not in column(dialog, "name")
+    QgsProject.instance().read(str(tmp_path / "first.qgs"))
+    assert "extra" in column(dialog, "name")
+    assert "extra" in column(restarted(plugin), "name")
+
+
+def test_the_audit_gets_the_points_with_their_ticks(plugin, settle, table, monkeypatch, run):
+    dialog, given = opened_on(plugin, settle, table), {}
+    tick(dialog, "P01", "check")
+    tick(dialog, "P02", "used")
+    monkeypatch.setattr(processing, "execAlgorithmDialog", lambda _name, parameters: given.update(parameters))
+    choose_in_menu(dialog, "Audit…")
+    assert "55 of these points took part in the fit" in run("audit", **given)["log"]
+    audited = fit(given["POINTS"], 5174, 5186)
+    assert {point["name"]: point["role"] for point in audited.points} == fitted(dialog)
+
+
+def test_the_model_the_report_the_layers_and_the_points_are_written(plugin, settle, table, tmp_path, monkeypatch):
+    dialog = opened_on(plugin, settle, table)
+    tick(dialog, "P01", "used")
+    monkeypatch.setattr(fit_results.QDesktopServices, "openUrl", lambda _: True)
+    answer_file_dialogs(monkeypatch, tmp_path / "result")
+    for label in ("Save the model…", "Save the report…", "Add result layers"):
+        choose_in_menu(dialog, label)
+    assert "P01" in (tmp_path / "result.html").read_text(encoding="utf-8")
+    assert len(QgsProject.instance().mapLayers()) == 3
+    for name in ("control.csv", "scan.points"):
+        answer_file_dialogs(monkeypatch, tmp_path / name)
+        choose_in_menu(dialog, "Save the points, also for the Georeferencer…")
+    assert table.read_bytes() == (SAMPLES / "control.csv").read_bytes()
+    dialog.steps.target.setText("EPSG:5181")
+    choose_in_menu(dialog, "Open a job, a model or points…")
+    settle(dialog)
+    assert dialog.steps.target.text() == "EPSG:5186"
+    saved = load_model(tmp_path / "result.json")
+    assert gap(dialog.workspace.model().forward(198000, 451000), saved.forward(198000, 451000)) < 1e-6
+
+
+def test_the_released_settings_are_honoured_and_kept(plugin, settle, table):
+    stored = {"file": str(table), "source": "EPSG:5174", "target": "EPSG:5186", "method": "affine"}
+    stored.update(adjust="true", geoid_height="23.5", distortion="kriging")
+    for key, value in stored.items():
+        QgsSettings().setValue(f"korean_datum/fit/{key}", value)
+    dialog = plugin.open("fit.FitDialog")
+    assert "affine (6 parameters) with kriging" in settle(dialog)
+    assert dialog.workspace.model().options["network"]["geoid_height"] == 23.5
+    dialog.close()
+    assert {key: QgsSettings().value(f"korean_datum/fit/{key}") for key in stored} == stored

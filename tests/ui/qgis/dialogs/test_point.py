@@ -21,7 +21,8 @@ def test_the_calculator_follows_a_paste_copies_and_goes_to_the_point(plugin, qgi
     dock.go_to()
     assert gap((canvas.center().x(), canvas.center().y()), (198069.633, 551305.180)) < 0.01
     dock.east.setText("abc")
-    assert (dock.table.rowCount(), "not a number" in dock.notes.toPlainText()) == (0, True)
+    assert dock.table.rowCount() == 0
+    assert "is not a position" in dock.notes.toPlainText()
 
 
 def test_a_pasted_reference_replaces_the_old_point_and_is_marked(plugin, qgis_iface):
