@@ -99,15 +99,16 @@ def fitting() -> None:
     fit.steps.file.setFilePath("samples/control.csv")
     fit.steps.distortion.setCurrentIndex(1)
     settle(fit)
-    fit.table.view.sortByColumn(4, Qt.SortOrder.DescendingOrder)
-    fit.overlay.zoom()
-    look_left_of_dialog()
+    columns = sys.modules["korean_datum.ui.dialogs.fit_points"].COLUMNS
+    fit.table.sortByColumn(columns.index("residual"), Qt.SortOrder.DescendingOrder)
+    fit.table.selectRow(0)
+    fit.map.zoom()
     photograph("fit", fit, whole_screen=True)
-    for index in range(1, fit.steps.count()):
-        fit.steps.setCurrentIndex(index)
+    fit.steps.unfold.setChecked(True)
+    for index in range(fit.steps.pages.count()):
+        fit.steps.pages.setCurrentIndex(index)
         photograph(f"fit-{index}", fit)
-    fit.outcome.add_layers(fit.fit)
-    fit.outcome.write_report(fit.fit, PICTURES / "report.html")
+    fit.commands.add_layers()
     fit.close()
     iface.mainWindow().findChild(QDockWidget, "Layers").show()
     settle()
@@ -117,7 +118,6 @@ def fitting() -> None:
 
 def the_rest() -> None:
     point = opened("point.PointDock")
-    iface.mainWindow().resizeDocks([point], [560], Qt.Orientation.Horizontal)
     point.north.setText("451000")
     point.east.setText("198000")
     point.go_to()

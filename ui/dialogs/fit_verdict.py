@@ -32,7 +32,7 @@ class VerdictView:
         if outcome := workspace.outcome:
             result = outcome.result
             self._head(outcome.headline, result.model.verdict.level)
-            warnings = [*workspace.warnings, *result.warnings]
+            warnings = list(dict.fromkeys([*workspace.warnings, *result.warnings]))
             self.notes.tell(message, _details(result), warnings, level, lead=result.model.verdict.text)
             return
         if workspace.problem:

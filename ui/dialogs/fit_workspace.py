@@ -41,7 +41,7 @@ class Workspace(QObject):
     selected: frozenset[int]  # keys of the job's rows
     outcome: Outcome | None  # None as soon as it no longer matches the job
     problem: str  # why there is none
-    warnings: Sequence[str]  # beyond the fit's own
+    warnings: Sequence[str]  # on the points, whether or not they could be fitted
     message: tuple[str, str]  # on the last step, and its level
     _saved: Job | None
     _opened: tuple[Job, Model] | None  # a saved model, and the job that was made of it
@@ -226,8 +226,11 @@ class Workspace(QObject):
 
     def _fit(self, control: ControlSet, settings: Settings) -> None:
         candidates = snapshot_at(settings.candidates)
-        if not len(control) and not control.warnings:
+        self.warnings = [*self.warnings, *control.warnings]
+        if not self.job.rows:
             self.fitted.emit()
+        elif not len(control):
+            raise KoreanDatumError(tr("Choose a table of control points, or add them from the map."))
         elif settings.distortion or settings.adjust or candidates or len(control) > _INSTANT_POINTS:
             self._dialog.start(
                 lambda progress: fit_job(control, settings, candidates, progress), self._finish, failed=self._fail

@@ -20,6 +20,7 @@ _IN_GUIDE = {
     "which-system": "## 2",
     "converting": "## 3",
     "fitting": "## 4",
+    "workbench": "## 4",
     "cadastre": "## 5",
     "points-and-projections": "## 7",
 }

@@ -6,7 +6,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsPointXY, QgsProject, QgsR
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
 
-from dialog_support import add, choose
+from dialog_support import add
 from support import SAMPLES, SQUARE, by_proj, write_layer
 from workbench_support import CONTROL, KEY, click_cell, click_map, column, fitted, opened_on, press
 
