@@ -7,7 +7,8 @@ import re
 from collections.abc import Iterable
 
 _HANGUL = re.compile("[가-힣]")
-_USUAL_IN_UTF8 = re.compile("[\u00a0-\u00ff\u02da\u2000-\U0010ffff]")
+# An accented letter counts only beside a plain one: alone it is as likely a syllable, as 청 is the bytes of û.
+_USUAL_IN_UTF8 = re.compile("[\u00a0-\u00bf×\u02da\u2000-\U0010ffff]|[A-Za-z][À-ÿ]|[À-ÿ][A-Za-z]")
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -64,7 +65,7 @@ def decode(data: bytes) -> str:
 def _decoded(texts: list[bytes], encoding: str) -> str | None:
     """A character cut off at the end of a piece is forgiven, since fixed-width fields do that."""
     try:
-        return "".join(codecs.getincrementaldecoder(encoding)().decode(text) for text in texts)
+        return "\n".join(codecs.getincrementaldecoder(encoding)().decode(text) for text in texts)
     except UnicodeError:
         return None
 

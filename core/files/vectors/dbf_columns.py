@@ -19,6 +19,7 @@ from .source import EXACT_IN_A_REAL, Field, Kind
 
 _SPACE, _STAR = b" *"
 _INT32_DIGITS, _INT64_DIGITS = 9, 18  # any number of so many digits fits
+_FRACTION = re.compile(rb"[.,]0*[1-9]")
 _DATE = re.compile(rb"(\d{4})[-./]?(\d\d)[-./]?(\d\d)")
 
 
@@ -48,11 +49,19 @@ class DbfColumns:
         name = stored.name.decode(self._encoding, "replace").rstrip("\ufffd")
         if stored.letter not in "NF":
             return Field(name, Kind.DATE) if stored.letter == "D" else Field(name, Kind.TEXT, stored.width)
-        if stored.decimals:
+        if stored.decimals or self._has_fractions(stored, progress):
             return Field(name, Kind.REAL)
         if stored.width > _INT64_DIGITS:
             return Field(name, self._kind_of_wide_integer(stored, progress))
         return Field(name, Kind.INT32 if stored.width <= _INT32_DIGITS else Kind.INT64)
+
+    def _has_fractions(self, stored: DbfField, progress: Progress) -> bool:
+        """Though the field says that it has none. As an integer, every GIS would cut them off."""
+        for rows in self._dbf.blocks():
+            progress.check()
+            if np.isin(rows[:, stored.span], list(b".,")).any() and _FRACTION.search(_joined(_cells(rows, stored))):
+                return True
+        return False
 
     def _kind_of_wide_integer(self, stored: DbfField, progress: Progress) -> Kind:
         """GDAL reads it as a real. That would change the last digits of a code such as a 19-digit parcel number."""
@@ -125,7 +134,6 @@ def _real(text: bytes) -> float:
 
 
 def _integer(text: bytes) -> int | float:
-    """A fraction is kept, though its field says that it has none."""
     if text.lstrip(b"+-").isdigit():
         return int(text)
     number = _real(text)

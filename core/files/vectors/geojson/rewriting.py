@@ -8,14 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ....language import tr
 from ....progress import Progress
 from ...names import free_name
 from ..rewrite import Rewrite, Vertices, naming_feature
 from ..runs import Extent, boxes
 from .document import Document, parsed
 from .paths import Paths, kind_of
-from .source import properties_of
+from .source import properties_of, stray_coordinates_warnings
 from .spelling import crs_member, open_output, parse, parse_exactly, spell, write_collection
 from .systems import check_systems
 
@@ -42,14 +41,7 @@ def rewrite_document(
                 collection.add(texts)
             if "bbox" in document.root and rewriter.extent.sides:
                 collection.closing_members["bbox"] = _with_sides(document.root["bbox"], rewriter.extent.sides)
-    if not rewriter.unmoved:
-        return []
-    return [
-        tr(
-            "{count:,} members called 'coordinates' stand outside a geometry, and keep their old values. Check them.",
-            count=rewriter.unmoved,
-        )
-    ]
+    return stray_coordinates_warnings(rewriter.unmoved)
 
 
 class _Rewriter:

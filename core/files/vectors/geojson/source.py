@@ -31,6 +31,17 @@ def properties_of(feature: Member) -> Member:
     return properties if isinstance(properties, dict) else {"properties": properties}
 
 
+def stray_coordinates_warnings(count: int) -> list[str]:
+    if not count:
+        return []
+    return [
+        tr(
+            "{count:,} members called 'coordinates' stand outside a geometry, and keep their old values. Check them.",
+            count=count,
+        )
+    ]
+
+
 class _Values:
     """What one property holds."""
 
@@ -60,6 +71,7 @@ class GeoJsonSource(Source):
     def __init__(self, name: str, document: Document, system: str | None, progress: Progress) -> None:
         self.name, self._document, self._types = name, document, set[int]()
         self._foreign = set(document.root or ()) - _OF_THE_ROOT
+        self._strays = 0
         values: dict[str, _Values] = defaultdict(_Values)
         ids, has_own_ids = _Values(), False
         for places, features in self._features(Progress(cancelled=progress.cancelled)):
@@ -67,6 +79,7 @@ class GeoJsonSource(Source):
                 properties, own_id = properties_of(feature), feature.get("id")
                 for key, value in properties.items():
                     values[key].add(value)
+                    self._strays += spell(value).count('"coordinates"') if isinstance(value, (dict, list)) else 0
                 ids.add(own_id)
                 has_own_ids |= own_id not in (None, place, place + 1, properties.get("id"))
                 self._foreign.update(feature.keys() - _OF_A_FEATURE)
@@ -86,11 +99,10 @@ class GeoJsonSource(Source):
             yield Block(Geometries(blobs, np.array(places) + 1), self._columns(features), np.array(places))
 
     def notes(self) -> list[str]:
-        if not self._foreign:
-            return []
-        return [
-            tr("These members are not fields, and are not carried over: {names}.", names=listing(sorted(self._foreign)))
-        ]
+        notes = stray_coordinates_warnings(self._strays)
+        if names := listing(sorted(self._foreign)):
+            notes.append(tr("These members are not fields, and are not carried over: {names}.", names=names))
+        return notes
 
     def _features(self, progress: Progress) -> Iterator[tuple[range, list[Member]]]:
         for places, texts in self._document.blocks(progress):

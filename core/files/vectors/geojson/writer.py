@@ -15,11 +15,12 @@ from ....language import tr
 from ....progress import Progress
 from ...names import distinct_names
 from ..feed import Feed
-from ..geometry_types import COLLECTION, LINE, POINT, POLYGON, base, from_flags, has_m, has_z
+from ..geometry_types import COLLECTION, LINE, MULTIPOLYGON, POINT, POLYGON, base, from_flags, has_m, has_z
 from ..source import Field, Kind
 from .spelling import parse, spell, write_collection
 
 _TYPE_NAMES = ("", "Point", "LineString", "Polygon", "MultiPoint", "MultiLineString", "MultiPolygon")
+_LAID_OUT_AS = {15: MULTIPOLYGON, 16: MULTIPOLYGON, 17: POLYGON}  # a polyhedral surface, a TIN and a triangle
 
 
 def write_geojson(feed: Feed, output: Path, progress: Progress) -> None:
@@ -90,6 +91,7 @@ class _Geometry:
     def _type(self) -> int:
         self._order, self._offset = "><"[self._blob[self._offset]], self._offset + 1
         code = int(from_flags(self._count()))
+        code += _LAID_OUT_AS.get(base(code), base(code)) - base(code)
         if base(code) > COLLECTION:
             raise KoreanDatumError(tr("GeoJSON cannot hold a collection of curves or surfaces. Choose a GeoPackage."))
         return code

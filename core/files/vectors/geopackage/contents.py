@@ -73,6 +73,15 @@ def columns_under(view: Table, column: str) -> set[tuple[str, str]]:
     return read
 
 
+def unmoved_warnings(unmoved: list[str]) -> list[str]:
+    warning = tr(
+        "These views and columns hold geometries that belong to no layer's table, and stay in their old system: "
+        "{names}. Export them as layers, and convert those.",
+        names=listing(unmoved),
+    )
+    return [warning] if unmoved else []
+
+
 def copied_unchanged(database: sqlite3.Connection) -> list[str]:
     """Warnings for what a converted copy still holds in the old system."""
     warnings = []

@@ -15,6 +15,7 @@ from ..geometry_types import ANY, NAMES, code_of, from_flags
 from ..layer import Layer
 from ..source import Block, Field, Kind, Source
 from .blobs import HEADER_SIZES, read_blobs
+from .contents import first_srs_id, unmoved_warnings
 from .database import cancellable, has_table, sqlite_errors
 from .systems import SystemRow
 from .table import Column, Table
@@ -104,6 +105,13 @@ class _GeoPackageSource(Source):
                 progress.reach(done / self._table.count)
                 places = np.arange(done, done := done + len(keys))
                 yield Block(read_blobs(blobs, keys), columns, places, keys if self.id_name else None)
+
+    def notes(self) -> list[str]:
+        table, binary = self._table, [field.name for field in self.fields if field.kind is Kind.BINARY]
+        with sqlite_errors():
+            return unmoved_warnings(
+                [f"{table.name}.{name}" for name in binary if first_srs_id(table, name) is not None]
+            )
 
 
 def _type_of(start: bytes) -> int:

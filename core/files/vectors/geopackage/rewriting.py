@@ -12,14 +12,21 @@ from pathlib import Path
 import numpy as np
 
 from ....errors import concerning
-from ....language import listing, tr
 from ....progress import Progress
 from ...names import free_name
 from ..layer import Rewrite
 from ..runs import Extent
 from ..sql import execute
 from .blobs import include_arcs, patch_headers, read_blobs
-from .contents import GeometryColumn, columns_under, copied_unchanged, first_srs_id, unregistered_geometry, user_tables
+from .contents import (
+    GeometryColumn,
+    columns_under,
+    copied_unchanged,
+    first_srs_id,
+    unmoved_warnings,
+    unregistered_geometry,
+    user_tables,
+)
 from .database import cancellable, connect, copy_database, without_journal
 from .layer import GeoPackageLayer
 from .rtree import Entries, refit_rtree
@@ -92,12 +99,7 @@ def _plan(
         else:
             unmoved.append(view.name)
     unmoved += [f"{place.table}.{place.column}" for place in unregistered]
-    warning = tr(
-        "These views and columns hold geometries that belong to no layer's table, and stay in their old system: "
-        "{names}. Export them as layers, and convert those.",
-        names=listing(unmoved),
-    )
-    return list(jobs.values()), following, [warning] if unmoved else []
+    return list(jobs.values()), following, unmoved_warnings(unmoved)
 
 
 @contextmanager

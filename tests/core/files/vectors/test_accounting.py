@@ -20,7 +20,19 @@ from support import (
     write_layer,
     write_shapefile,
 )
-from vector_support import DATE, DATE_TIME, INTEGER64, REAL, TEXT, by_gdal, write_dbf, write_points
+from vector_support import (
+    DATE,
+    DATE_TIME,
+    INTEGER64,
+    REAL,
+    TEXT,
+    by_gdal,
+    point,
+    query,
+    write_dbf,
+    write_geojson,
+    write_points,
+)
 
 gdal = pytest.mark.gdal
 
@@ -208,3 +220,19 @@ def test_a_full_disk_under_gdal_is_called_that(command, shapefile, tmp_path, suf
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert not list(tmp_path.glob("b.*"))
+
+
+@pytest.mark.parametrize(("names", "encoding"), [(["천호", "청"], "cp949"), (["café", "m²"], "utf-8")])
+def test_short_unmarked_text_that_is_valid_in_both_encodings(command, tmp_path, names, encoding):
+    source = write_shapefile(tmp_path / "a.shp", [[SQUARE]] * 2)
+    write_dbf(source, [("name", "C", 9, 0)], [[name.encode(encoding)] for name in names])
+    command("convert", source, "-o", tmp_path / "b.gpkg")
+    assert query(tmp_path / "b.gpkg", "SELECT name FROM a") == [(name,) for name in names]
+
+
+@gdal
+def test_a_geometry_among_the_values_is_named_in_a_change_of_format(command, tmp_path):
+    package = write_points(tmp_path / "a.gpkg", "ALTER TABLE layer ADD label BLOB; UPDATE layer SET label = geom")
+    assert "layer.label" in command("convert", package, "-o", tmp_path / "b.geojson").stderr
+    text = write_geojson(tmp_path / "c.geojson", [{"properties": {"centre": point()}, "geometry": point()}])
+    assert "outside a geometry" in command("convert", text, "-o", tmp_path / "d.gpkg").stderr

@@ -144,6 +144,7 @@ def test_values_that_fit_no_type_and_names_that_clash_are_named(unmoved, tmp_pat
     write_dbf(source, fields, [[b"n/a", b"20231345", b"7"], [b"1,5", b"20230101", b"7.5"]])
     output, result = unmoved(source, ".gpkg")
     assert query(output, "SELECT area, AREA_2, fid FROM a") == [(None, None, 7), (1.5, "2023-01-01", 7.5)]
+    assert query(output, "PRAGMA table_info(a)")[-1][1:3] == ("fid", "REAL")
     assert all(text in result.stderr for text in ("'n/a'", "'20231345'", "AREA → AREA_2"))
 
 
@@ -206,7 +207,9 @@ def test_a_surface_without_arcs_loses_nothing_and_patches_are_read(command, tmp_
     surface = f"MULTISURFACE (CURVEPOLYGON (({RING.format('')})))"
     command("convert", write_layer(tmp_path / "a.gpkg", [surface]), "-o", tmp_path / "b.shp")
     patches = write_layer(tmp_path / "c.shp", [f"TIN Z ((({RING.format(1)})))"], kind=1016)
+    command("convert", patches, "-o", tmp_path / "e.geojson")
     command("convert", patches, "-o", tmp_path / "d.gpkg")
+    assert gap(all_vertices(read_layer(tmp_path / "e.geojson")), shapefile_points(tmp_path / "b.shp")) == 0
     assert gap(all_vertices(read_layer(tmp_path / "d.gpkg")), shapefile_points(tmp_path / "b.shp")) == 0
 
 
