@@ -8,6 +8,7 @@ from pathlib import Path
 from qgis.PyQt.QtGui import QIcon
 
 from ..core.about import RESOURCES, ROOT
+from ..core.files.rasters.formats import GEOID_SUFFIXES, RASTERS
 from ..core.files.suffixes import LAYERS, TABLES
 from ..core.language import language, tr
 
@@ -39,5 +40,9 @@ def table_files() -> str:
     return any_of(tr("Tables"), TABLES)
 
 
+def geoid_files() -> str:
+    return any_of(tr("Geoid grids"), GEOID_SUFFIXES)
+
+
 def data_files() -> str:
-    return any_of(tr("Layers and tables"), LAYERS + TABLES)
+    return any_of(tr("Layers, tables and rasters"), LAYERS + TABLES + RASTERS)

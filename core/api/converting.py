@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
+from ..files.rasters.options import RasterOptions
 from ..files.tables.options import TableOptions
 from ..fitting.model import Model
 from ..geodesy.conversions import Conversion
@@ -50,6 +51,10 @@ def convert_file(
     overwrite: bool = False,
     layer: str | None = None,
     output_layer: str | None = None,
+    keep_pixels: bool = False,
+    resampling: str = "auto",
+    height_column: str | None = None,
+    geoid_grid: AnyPath | None = None,
 ) -> list[Path]:
     """Convert a file as `korean-datum convert` does, and return the files written.
 
@@ -62,6 +67,10 @@ def convert_file(
         overwrite: Whether an existing output may be replaced. An input never is.
         layer: The one layer to convert, of a file that has several.
         output_layer: The one layer to add to a GeoPackage, or to replace in it.
+        keep_pixels: Rewrite only a raster's georeferencing. Refused unless that is within a tenth of a pixel.
+        resampling: Of a raster: "auto" (nearest for classes, else bilinear), "nearest", "bilinear" or "cubic".
+        height_column: A table's ellipsoidal heights, to convert in three dimensions.
+        geoid_grid: A geoid's file, or "EGM96", by which those heights are also given as orthometric heights.
 
     >>> [path.name for path in convert_file("samples/parcels.shp", "parcels.gpkg", target=5186)]
     ['parcels.gpkg']
@@ -72,9 +81,10 @@ def convert_file(
         checked_model(model),
         reverse,
         layer=layer,
-        table=TableOptions(east_column, north_column),
+        table=TableOptions(east_column, north_column, height_column, geoid=str(geoid_grid) if geoid_grid else None),
         overwrite=overwrite,
         output_layer=output_layer,
+        raster=RasterOptions(keep_pixels, resampling),
     )
     result = file_job.convert_file(Path(path), Path(output), request)
     warn(result.warnings)

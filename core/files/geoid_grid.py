@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 import re
 import struct
 from dataclasses import replace
@@ -18,8 +19,8 @@ from ..language import tr
 from .encodings import decode
 from .gdal_access import gdal_session
 from .outputs import file_errors
+from .rasters.formats import GEOID_SUFFIXES
 
-GEOID_SUFFIXES = (".dat", ".gri", ".gtx", ".tif", ".tiff")
 _GTX_NO_DATA = -88.8888
 _GREATEST_HEIGHT = 200.0  # metres; 9999 and its kin mark no data
 _LARGEST_TEXT = 200 * 2**20
@@ -44,6 +45,11 @@ def load_geoid(path: Path | None) -> GeoidGrid:
             raise _not_in_korea()
     grid = replace(grid, heights=np.where(np.abs(grid.heights) < _GREATEST_HEIGHT, grid.heights, np.nan))
     return replace(grid, caution=_unlike_the_geoid(grid))
+
+
+def names_a_geoid(text: str) -> bool:
+    """Rather than a column."""
+    return text.upper() == "EGM96" or text.lower().endswith(GEOID_SUFFIXES) or os.path.isfile(text)
 
 
 def uncovered(grid: GeoidGrid) -> KoreanDatumError:

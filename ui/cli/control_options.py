@@ -45,7 +45,7 @@ def add_control(parser: ArgumentParser, count: str = "+") -> None:
         help=tr("the target's east, north and height columns"),
     )
     group.add_argument("--name-column", metavar="COLUMN", help=tr("the column of point names"))
-    geoid = tr("makes that side's heights orthometric: a column, a constant, or kwon for Bessel")
+    geoid = tr("makes that side's heights orthometric: a column, a constant, a grid file, EGM96, or kwon for Bessel")
     group.add_argument("--source-geoid", metavar="GEOID", help=geoid)
     group.add_argument("--target-geoid", metavar="GEOID", help=geoid)
     group.add_argument("--no-heights", action="store_true", help=tr("ignore all heights"))

@@ -91,6 +91,7 @@ def table_options(options: Namespace) -> TableOptions:
         options.encoding,
         options.notation,
         getattr(options, "add", None),
+        getattr(options, "geoid_grid", None),
     )
 
 

@@ -6,25 +6,26 @@ from dataclasses import replace
 from typing import Any
 
 from qgis.PyQt.QtCore import QSize
-from qgis.PyQt.QtWidgets import QLineEdit
+from qgis.PyQt.QtWidgets import QCheckBox, QLineEdit
 
 from ...core.errors import KoreanDatumError
 from ...core.files.suffixes import GDAL_DRIVERS, TABLE_OUTPUTS
 from ...core.files.tables.options import NOTATIONS, REFERENCES, TableOptions
 from ...core.files.tables.reader import read_table
 from ...core.files.tables.table import Table
-from ...core.jobs.converting.file import convert_file, foreseen_warnings
+from ...core.jobs.converting.file import convert_file
+from ...core.jobs.converting.plan import foreseen_warnings
 from ...core.jobs.converting.request import Request
 from ...core.jobs.converting.results import FileResult
 from ...core.jobs.converting.table import plan_table
 from ...core.language import tr
-from ..assets import table_files
+from ..assets import geoid_files, table_files
 from ..layers.results import add_written
 from .base import Opener, ToolDialog
 from .output_rows import OutputRows
 from .route_rows import add_loss, add_route
 from .system_box import SystemBox
-from .widgets import button, choice_box, file_box, path_of, translated
+from .widgets import button, choice_box, file_box, path_of, row, translated
 
 
 class TableDialog(ToolDialog):
@@ -43,6 +44,14 @@ class TableDialog(ToolDialog):
         self.notation = form.add(tr("Angles"), notations, tr("How angles are written, where they are plain numbers"))
         references = choice_box({"": tr("Nothing"), **translated(REFERENCES)})
         self.reference = form.add(tr("Also add"), references, tr("A column that names each point's square"))
+        self.levelled, self.heights = QCheckBox(tr("Add orthometric heights, from")), choice_box({"": tr("Detect")})
+        form.add(tr("Heights"), row(self.levelled, self.heights), tr("The column of GNSS (ellipsoidal) heights"))
+        self.geoid = form.add(
+            tr("Geoid"), file_box(geoid_files(), blank=tr("EGM96, up to 0.9 m off")), tr("KNGeoid's .dat or .gri file")
+        )
+        for part in (self.heights, self.geoid):
+            part.setEnabled(False)
+            self.levelled.toggled.connect(part.setEnabled)
         self.source = SystemBox({"": tr("Not known: choose it")})
         self.target, self.transformation = add_route(form, self.source, self._identify)
         suffixes = [".xlsx", *TABLE_OUTPUTS[:2], *GDAL_DRIVERS]
@@ -51,9 +60,9 @@ class TableDialog(ToolDialog):
         self.allow_loss = add_loss(form)
         self.finish_layout(
             button(tr("Convert"), tr("Write the table again with the converted coordinates added"), self.run),
-            QSize(680, 660),
+            QSize(680, 720),
         )
-        self.memory.keep(target=self.target)
+        self.memory.keep(target=self.target, geoid=self.geoid)
         self.transformation.remember_in(self.memory)
         self.file.fileChanged.connect(self._read)
         self.sheet.editingFinished.connect(lambda: self._read() if self.sheet.isModified() else None)
@@ -62,6 +71,9 @@ class TableDialog(ToolDialog):
             self.north.activated,
             self.notation.activated,
             self.reference.activated,
+            self.levelled.toggled,
+            self.heights.activated,
+            self.geoid.fileChanged,
             self.source.changed,
             self.target.changed,
             self.transformation.changed,
@@ -102,7 +114,7 @@ class TableDialog(ToolDialog):
 
     def _show_table(self, table: Table) -> None:
         self._table = table
-        for box in (self.east, self.north):
+        for box in (self.east, self.north, self.heights):
             box.clear()
             box.addItem(tr("Detect"), "")
             for number, title in enumerate(table.titles, 1):
@@ -110,12 +122,15 @@ class TableDialog(ToolDialog):
         self.refresh()
 
     def _options(self) -> TableOptions:
+        levelled = self.levelled.isChecked()
         return TableOptions(
             self.east.currentData() or None,
             self.north.currentData() or None,
+            (self.heights.currentData() or None) if levelled else None,
             sheet=self.sheet.text().strip() or None,
             notation=self.notation.currentData() or None,
             references=self.reference.currentData() or None,
+            geoid=str(path_of(self.geoid) or "EGM96") if levelled else None,
         )
 
     def _request(self) -> Request:

@@ -21,9 +21,10 @@ from ...core.errors import KoreanDatumError
 from ...core.files.addresses import Address
 from ...core.files.suffixes import BATCH_FORMATS, GDAL_DRIVERS, TABLE_OUTPUTS
 from ...core.language import deferred, tr
-from ..assets import each_of, table_files
+from ..assets import each_of, geoid_files, table_files
 from . import parameters
 from .algorithm import Algorithm
+from .rasters import add_raster_options, raster_options
 
 if TYPE_CHECKING:
     from .run import Run
@@ -103,12 +104,13 @@ class ConvertTable(Algorithm):
         self.add_destination("OUTPUT", tr("Converted"), each_of([*TABLE_OUTPUTS, *GDAL_DRIVERS]), optional=False)
         self.add_text("NOTATION", tr("Angles: decimal, dms or dm"), advanced=True)
         self.add_text("ADD", tr("Also add: national-point-number, mgrs, sheet"), advanced=True)
+        self.add_file("GEOID_GRID", tr("Geoid for orthometric heights: a grid, or EGM96"), geoid_files(), advanced=True)
 
     def work(self, run: Run) -> dict[str, Any]:
         from ...core.jobs.converting.file import convert_file
         from .options import request_of, table_of
 
-        table = replace(table_of(run), notation=run.text("NOTATION"), references=run.text("ADD"))
+        table = replace(table_of(run), notation=run.text("NOTATION"), references=run.text("ADD"), geoid=run.text("GEOID_GRID"))
         request = replace(request_of(run), table=table, also_read=run.read, output_layer=run.text("OUTPUT_LAYER"))
         result = convert_file(run.path("INPUT") or Path(), run.file("OUTPUT"), request, run.progress)
         if result.output_layer:
@@ -143,6 +145,7 @@ class BatchConvert(Algorithm):
         parameters.add_loss(self)
         self.add_overwrite()
         self.add(QgsProcessingParameterFolderDestination("OUTPUT", tr("Output folder")))
+        add_raster_options(self, advanced=True)
         self.addOutput(QgsProcessingOutputNumber("CONVERTED", tr("Files converted")))
         self.addOutput(QgsProcessingOutputFile("LOG", tr("Log")))
 
@@ -158,7 +161,7 @@ class BatchConvert(Algorithm):
             run.choice("FORMAT", BATCH_FORMATS) or None,
             run.flag("DRY_RUN"),
         )
-        request = replace(request_of(run), assume=run.system("ASSUME"), also_read=run.read)
+        request = replace(request_of(run), assume=run.system("ASSUME"), also_read=run.read, raster=raster_options(run))
         result = run_batch(batch, request, run.progress)
         run.tell(warnings=result.warnings)
         for entry in result.entries:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
+from ...core.files.rasters.formats import RASTER_OUTPUTS
 from ...core.files.suffixes import GDAL_DRIVERS
 from ...core.language import tr
 from ..assets import icon
@@ -14,10 +15,12 @@ from .fitting import AdjustNetwork, Fit
 from .identifying import Identify
 from .models import Export, MakeModel, SetProjectOperation
 from .projections import DesignZone, Distortion
+from .rasters import ConvertRaster
 
 ALGORITHMS = (
     ConvertLayer,
     ConvertTable,
+    ConvertRaster,
     BatchConvert,
     Identify,
     Fit,
@@ -48,3 +51,6 @@ class Provider(QgsProcessingProvider):
 
     def supportedOutputVectorLayerExtensions(self) -> list[str]:
         return [suffix[1:] for suffix in GDAL_DRIVERS]
+
+    def supportedOutputRasterLayerExtensions(self) -> list[str]:
+        return [suffix[1:] for suffix in RASTER_OUTPUTS]

@@ -29,3 +29,4 @@ class TableOptions:
     encoding: str | None = None
     notation: str | None = None  # how angles that are plain numbers are written; one of NOTATIONS
     references: str | None = None  # more columns to add: keys of REFERENCES, parted by commas
+    geoid: str | None = None  # a grid's file, or EGM96: orthometric heights are added

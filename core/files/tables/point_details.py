@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 
@@ -12,6 +13,10 @@ from ...geodesy.ellipsoids import BESSEL
 from ...geodesy.heights import bessel_geoid_height
 from ...geodesy.systems import System
 from ...language import tr
+from ...geodesy.catalogue import CATALOGUE
+from ...geodesy.geoid import GeoidGrid
+from ...geodesy.routes import exact_route
+from ..geoid_grid import load_geoid, names_a_geoid
 from . import words
 from .cells import Cells
 from .headers import folded, role_of, side_of
@@ -54,7 +59,37 @@ def read_heights(
             )
         return heights + bessel_geoid_height(*system.to_geographic(*positions.T))
     constant = parse_number(geoid)
-    return heights + (constant if np.isfinite(constant) else cells.metres(table.column(geoid)))
+    if np.isfinite(constant):
+        return heights + constant
+    if geoid in table.titles or not names_a_geoid(geoid):
+        return heights + cells.metres(table.column(geoid))
+    return _above_ellipsoid(cells, heights, load_geoid(Path(geoid)), system, positions)
+
+
+def _above_ellipsoid(
+    cells: Cells, orthometric: np.ndarray, grid: GeoidGrid, system: System, positions: np.ndarray
+) -> np.ndarray:
+    """A grid gives heights on GRS80. Those on Bessel follow from them by the national transformation."""
+    to_world = exact_route(system, CATALOGUE["EPSG:4737"])
+    with np.errstate(all="ignore"):
+        lon, lat, lifted = to_world.move_3d(*np.ascontiguousarray(positions.T), np.nan_to_num(orthometric))
+        geoid = grid.height(lon, lat)
+    uncovered = np.flatnonzero(np.isnan(geoid) & np.isfinite(positions.sum(axis=1) + orthometric))
+    if len(uncovered):
+        raise KoreanDatumError(
+            tr(
+                "{path}: This geoid does not cover {count:,} of the control points. Check their system, or choose "
+                "another geoid.",
+                path=grid.name,
+                count=len(uncovered),
+            )
+        )
+    cells.warnings += [grid.caution] if grid.caution and grid.caution not in cells.warnings else []
+    if not system.geodetic_datum.is_world:
+        cells.notes.append(
+            tr("The old side's heights are put on Bessel by the geoid and the national transformation.")
+        )
+    return orthometric + geoid - (lifted - orthometric)
 
 
 def read_texts(sheets: Sequence[Cells], role: str) -> list[str]:

@@ -27,6 +27,9 @@ from .xlsx_writer import Column, check_size, text_columns, write_workbook
 _SHAPEFILE_NAMES = {  # its field names hold ten bytes
     "conversion_note": "conv_note",
     "national_point_number": "point_no",
+    "orthometric_height": "ortho_h",
+    "geoid_height": "geoid_h",
+    "geoid_model": "geoid",
     "converted_": "c_",
     "easting": "east",
     "northing": "north",

@@ -10,14 +10,14 @@ from pathlib import Path
 from ...language import listing, tr
 from ..suffixes import LAYERS, TABLES
 from .layer import Dataset
-from .unreadable import RASTER_SUFFIXES
+from ..rasters.formats import RASTERS
 
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _STYLES = (".qml", ".sld")
 # Indexes, and descriptions that state a system or an extent: beside converted data they would mislead.
 _STALE_SHAPEFILE_ENDINGS = (".qix", ".sbn", ".sbx", ".fbn", ".fbx", ".qpj", ".shp.xml")
 _STALE_ENDINGS = (*_STALE_SHAPEFILE_ENDINGS, ".qmd")
-_WHOLE_DATASETS = {*LAYERS, *TABLES, *RASTER_SUFFIXES, ".qgs", ".qgz", ".dwg", ".kmz", ".tab", ".mif", ".sqlite"}
+_WHOLE_DATASETS = {*LAYERS, *TABLES, *RASTERS, ".qgs", ".qgz", ".dwg", ".kmz", ".tab", ".mif", ".sqlite"}
 _PARTS_OF_OTHERS = {
     ".shp": (*SHAPEFILE_PARTS, *_STALE_SHAPEFILE_ENDINGS, ".cst", ".fix"),
     ".gml": (".xsd", ".gfs"),

@@ -8,8 +8,8 @@ from pathlib import Path
 from ...errors import KoreanDatumError, NoCoordinatesError
 from ...language import deferred, tr
 from ..gdal_access import gdal_session, has_gdal
+from ..rasters.formats import RASTERS
 
-RASTER_SUFFIXES = (".tif", ".tiff", ".img", ".asc", ".dem", ".hgt", ".bil", ".jp2", ".ecw", ".sid", ".jpg", ".png")
 _NGI = deferred(
     "This is the National Geographic Information Institute's NGI format (.ngi with .nda), which cannot be read here. "
     "Download the sheet as a shapefile or DXF, or export it as one."
@@ -38,7 +38,7 @@ class RasterError(NoCoordinatesError):
 def raster_error(format_name: str) -> RasterError:
     return RasterError(
         tr(
-            "This is a raster ({format}), not a vector layer or a table. Reproject it with QGIS's raster tools.",
+            "This is a raster ({format}), not a vector layer or a table. Choose a layer or a table here.",
             format=format_name,
         )
     )
@@ -69,7 +69,7 @@ def real_cause(path: Path) -> KoreanDatumError | None:
 
 def raster_format(path: Path) -> str | None:
     if not has_gdal():
-        return path.suffix[1:].upper() if path.suffix.lower() in RASTER_SUFFIXES else None
+        return path.suffix[1:].upper() if path.suffix.lower() in RASTERS else None
     try:
         with gdal_session(path) as session:
             raster = session.keep(session.gdal.OpenEx(str(path), session.gdal.OF_RASTER))

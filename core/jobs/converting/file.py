@@ -1,9 +1,9 @@
-"""Converting one file: a layer, a set of layers, or a table."""
+"""Converting one file: a layer, a set of layers, a table or a raster."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,6 +12,8 @@ import numpy as np
 from ...errors import concerning
 from ...files.addresses import Address
 from ...files.outputs import Input, Stage, check_output, file_errors, staged
+from ...files.rasters.recognising import is_raster
+from ...files.vectors.unreadable import RasterError
 from ...files.staging import recover
 from ...files.suffixes import TABLES
 from ...files.vectors.formats import choose_layer, choose_layers, open_dataset
@@ -21,7 +23,7 @@ from ...geodesy.systems import System
 from ...language import length_text, listing, tr
 from ...progress import SILENT, Progress
 from ..identifying.clues import layer_clues
-from .plan import Plan, make_plan
+from .plan import Plan, foreseen_warnings, make_plan
 from .request import Request
 from .results import FileResult, LayerResult
 
@@ -32,14 +34,23 @@ def convert_file(path: Path, output: Path | None, request: Request, progress: Pr
         if not path.exists():  # it may be the output of a run that was killed
             with file_errors(path):
                 recover(path)
-        check_destination(path, output, request)
+        check_output(output, _inputs(path, request), request.overwrite, request.output_layer)
     if path.suffix.lower() in TABLES:
         return _convert_table(path, output, request, progress)
-    return _convert_layers(path, output, request, progress)
+    if not is_raster(path, request.layer, output.suffix if output else ""):
+        with suppress(RasterError):  # a rarer format, which only GDAL could tell
+            return _convert_layers(path, output, request, progress)
+    from .raster import convert_raster, preview_raster
+
+    return convert_raster(path, output, request, progress) if output else preview_raster(path, "", request, progress)
 
 
 def check_destination(path: Path, output: Path, request: Request) -> list[str]:
     """Refuses as the conversion would, or names what it would replace."""
+    if is_raster(path, request.layer, output.suffix):
+        from .raster import preview_raster
+
+        preview_raster(path, output.suffix, request)
     return check_output(output, _inputs(path, request), request.overwrite, request.output_layer)
 
 
@@ -60,19 +71,6 @@ def plan_layers(
         zones = [each.target for each, layer in zip(plans, layers) if len(layer.sample)]
         plans = [plan(layer, max(zones, key=zones.count)) for layer in layers]
     return plans
-
-
-def foreseen_warnings(plan: Plan, sample: np.ndarray) -> list[str]:
-    """For a preview: what the sample shows of the model's area. It uses up the plan's count of such points."""
-    if plan.watch is None or not len(sample):
-        return []
-    plan.guard().lenient(*np.ascontiguousarray(sample.T))
-    text = tr(
-        "The data reaches {distance} outside the area of the model's control points. The model's accuracy does not "
-        "hold there.",
-        distance=length_text(plan.watch.farthest),
-    )
-    return [text] if plan.watch.count else []
 
 
 def as_published(result: FileResult, stage: Stage, request: Request) -> FileResult:

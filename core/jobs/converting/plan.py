@@ -14,7 +14,7 @@ from ...geodesy.ellipsoids import Pair
 from ...geodesy.korea import landing
 from ...geodesy.routes import route
 from ...geodesy.systems import AROUND_KOREA, System
-from ...language import tr
+from ...language import length_text, tr
 from ...progress import SILENT, Progress
 from ..identifying.clues import Clues
 from ..identifying.report import undecided
@@ -97,6 +97,19 @@ def make_plan(
     warnings += set_aside(definition, request.shift, sample)
     notes += describe_effect(conversion, sample, request)
     return Plan(conversion, watch, request.round_to, notes, warnings)
+
+
+def foreseen_warnings(plan: Plan, sample: np.ndarray) -> list[str]:
+    """For a preview: what the sample shows of the model's area. It uses up the plan's count of such points."""
+    if plan.watch is None or not len(sample):
+        return []
+    plan.guard().lenient(*np.ascontiguousarray(sample.T))
+    text = tr(
+        "The data reaches {distance} outside the area of the model's control points. The model's accuracy does not "
+        "hold there.",
+        distance=length_text(plan.watch.farthest),
+    )
+    return [text] if plan.watch.count else []
 
 
 def _through_model(

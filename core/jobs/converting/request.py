@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from ...errors import UnsupportedSystemError
 from ...files.addresses import Address
+from ...files.rasters.options import RasterOptions
 from ...files.tables.options import TableOptions
 from ...geodesy.conversions import Conversion
 from ...geodesy.definitions import Definition, read_definition
@@ -39,6 +40,7 @@ class Request:
     # These two stay out of the repr, by which a batch knows the settings of an earlier run.
     output_layer: str | None = field(default=None, repr=False)  # the one layer of a GeoPackage to add or replace
     also_read: tuple[Path | Address, ...] = field(default=(), repr=False)  # further inputs, such as the model's file
+    raster: RasterOptions = field(default_factory=RasterOptions)
 
     def resolve(self, text: str) -> tuple[Definition, Conversion | None]:
         """A definition, and the leg to WGS 84 if someone else has to compute it."""

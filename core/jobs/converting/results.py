@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from ...language import listing, tr
 from .plan import Plan
@@ -22,6 +23,7 @@ class LayerResult:
     features: int
     notes: list[str]
     warnings: list[str]
+    raster: dict[str, Any] | None = None  # its size, and what becomes of its pixels
 
     @classmethod
     def of(cls, name: str, features: int, plan: Plan, warnings: Sequence[str] = ()) -> LayerResult:
@@ -85,6 +87,9 @@ def _paragraph(layers: Sequence[LayerResult]) -> list[str]:
         count=sum(layer.features for layer in layers),
         operation=first.operation,
     )
+    if first.raster:
+        text = tr("{name}, {columns:,} × {rows:,} pixels: {operation}")
+        heading = text.format(name=names, operation=first.operation, **first.raster)
     groups = _grouped((layer.name, note) for layer in layers for note in layer.notes)
     # Notes such as the distance moved differ a little for every layer, and the first layer's stand for them all.
     several = len(groups) > len(first.notes) + _MOST_NAMED

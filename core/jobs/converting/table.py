@@ -25,6 +25,7 @@ from ...progress import SILENT, Progress
 from .plan import Plan, make_plan
 from .request import Request
 from .results import FileResult, LayerResult
+from .table_heights import Levelling, ellipsoidal_column
 from .table_plan import plan_pair
 from .table_references import References, system_of
 from .table_rows import RowConverter, TablePlan
@@ -38,7 +39,8 @@ def convert_table_file(path: Path, output: Path | None, request: Request, progre
         if output is None:
             return FileResult(str(path), [LayerResult.of(path.stem, table.count - table.first_data_row, plan)])
         converter = RowConverter(table, planned, progress)
-        with staged(output, [path, *request.also_read], request.overwrite) as stage, file_errors(output):
+        inputs = [path, *request.also_read, *([Path(request.table.geoid)] if request.table.geoid else [])]
+        with staged(output, inputs, request.overwrite) as stage, file_errors(output):
             warnings = write_extended(
                 table, converter.added, converter.blocks(), stage.path, plan.target, request.allow_loss, progress
             )
@@ -65,6 +67,10 @@ def _plan(table: Table, request: Request, progress: Progress) -> TablePlan:
     pairs = [pair.in_unit(table, plan.source.unit) for pair in (first, *others)]
     systems = RowSystems(table, columns, named if named and (request.source or not first.system) else plan.source)
     height = _height_column(table, first, request, warnings)
+    levelling = Levelling(options.geoid, table, height, plan.source) if options.geoid and height is not None else None
+    if levelling:
+        plan.notes.append(levelling.note)
+        warnings += levelling.warnings
     warnings += (
         systems.warnings
         if systems.columns
@@ -80,7 +86,7 @@ def _plan(table: Table, request: Request, progress: Progress) -> TablePlan:
         return make_plan(replace(request, source=system.id), None, np.empty((0, 2)), progress, plan.target)
 
     return TablePlan(
-        pairs, plan, systems, plan_for, References(options.references or "", plan.target, request.shift), height
+        pairs, plan, systems, plan_for, References(options.references or "", plan.target, request.shift), height, levelling
     )
 
 
@@ -115,11 +121,12 @@ def _for_commonest_origin(
 
 
 def _height_column(table: Table, pair: ColumnPair, request: Request, warnings: list[str]) -> int | None:
-    if not request.table.height_column:
+    named = request.table.height_column
+    if not (named or request.table.geoid):
         return None
     if isinstance(pair.notation, WktCell) and pair.notation.shapes:
         raise KoreanDatumError(tr("A height column goes with points, not with lines or polygons. Leave it out."))
-    column = table.column(request.table.height_column)
+    column = table.column(named) if named else ellipsoidal_column(table)
     warnings += column_unit(table, column)[1]
     return column
 

@@ -23,6 +23,7 @@ from ...language import length_text, listing, tr
 from ...progress import Progress
 from .guards import far_from_korea
 from .plan import Plan
+from .table_heights import Levelling
 from .table_references import References
 
 _FAR_RATIO, _FAR_AT_LEAST = 8.0, 10_000.0
@@ -37,6 +38,7 @@ class TablePlan:
     plan_for: Callable[[System], Plan]  # for each other origin
     references: References
     height_column: int | None
+    levelling: Levelling | None
 
 
 @dataclass
@@ -90,7 +92,7 @@ class RowConverter:
         self.far = _far_limit(self._from_middle(*pair.sample.T))
         self.header = table.header_cells()
         self.seen = self.furniture = self.converted = 0
-        self.skipped, self.flagged = _Tally(), _Tally()
+        self.skipped, self.flagged, self.unlevelled = _Tally(), _Tally(), _Tally()
         if (height := planned.height_column) is not None:
             self.height_spelling = table.decimal_comma(height), column_unit(table, height)[0]
 
@@ -107,7 +109,8 @@ class RowConverter:
         axes = planned.plan.target.axes
         names = [*axes, *(["height"] if planned.height_column is not None else [])]
         names += [f"{axis}_{number}" for number in range(2, len(planned.pairs) + 1) for axis in axes]
-        return Added([*(f"converted_{name}" for name in names), *last], len(names))
+        levelled = planned.levelling.titles if planned.levelling else ()
+        return Added([*(f"converted_{name}" for name in names), *levelled, *last], len(names) + len(levelled[:-1]))
 
     def blocks(self) -> Iterator[Block]:
         width = self.table.width
@@ -148,6 +151,9 @@ class RowConverter:
                     rows=self.flagged.rows,
                 )
             )
+        if self.unlevelled.count:
+            text = tr("The geoid does not cover {count:,} rows (rows {rows}), which get no orthometric height.")
+            found.append(text.format(count=self.unlevelled.count, rows=self.unlevelled.rows))
         return found
 
     def _convert(self, rows: list[list[str]]) -> Block:
@@ -170,7 +176,21 @@ class RowConverter:
         for route, chosen in groups.items():
             route.rows += int((chosen & done[0]).sum())
         notes = self._notes(rows, values, done, groups)
+        if self.planned.levelling:
+            columns += self._levelled(self.planned.levelling, values[0], done[0], groups, notes)
         return Block(rows, [*columns, *self.planned.references.columns(*moved[0][:2]), notes])
+
+    def _levelled(
+        self, levelling: Levelling, values: np.ndarray, done: np.ndarray, groups: dict[_Route, np.ndarray], notes: list[str]
+    ) -> list[list[str]]:
+        geoid = np.full(len(done), np.nan)
+        for route, chosen in groups.items():
+            geoid[chosen & done] = levelling.geoid_heights(route.source, *values[:2, chosen & done])
+        for index in indices(done & np.isnan(geoid)):
+            notes[index] = f"{notes[index]} {tr('No orthometric height: the geoid does not cover it.')}".strip()
+            self.unlevelled.add(self.table.first_data_row + self.seen + 1 + index)
+        labels = [levelling.label if known else "" for known in np.isfinite(geoid).tolist()]
+        return [_spelled(geoid, "%.4f"), _spelled(values[2] - geoid, "%.4f"), labels]
 
     def _groups(self, rows: Rows) -> dict[_Route, np.ndarray]:
         """Which rows take each route."""

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from ...errors import KoreanDatumError, NoCoordinatesError, concerning
 from ...files.outputs import file_errors
+from ...files.rasters.raster import open_raster
+from ...files.rasters.recognising import is_raster
 from ...files.suffixes import TABLES
 from ...files.tables.columns import choose_pair
 from ...files.tables.options import TableOptions
@@ -23,9 +26,8 @@ from ...progress import SILENT, Progress
 from . import report
 from .axis_order import titles_put_east_first
 from .candidates import WORLD, Candidate
-from .clues import Clues, layer_clues, layers_clues, table_clues
+from .clues import Clues, layer_clues, layers_clues, sample_clues, table_clues
 from .evidence import Evidence, Known, parse_known_point
-from .rasters import raster_clues
 from .result import Identification
 from .weighing import Basis, Finding, weigh
 
@@ -54,12 +56,12 @@ def identify_file(
     if path.suffix.lower() in TABLES:
         with concerning(path), file_errors(path):
             return identify_table(read_table(path, table.sheet, table.encoding, progress), table, evidence, progress)
-    try:
-        return _identify_layers(path, evidence, layer, progress)
-    except RasterError:
-        with concerning(path):
-            found = identify(*raster_clues(path), evidence, progress)
-        return replace(found, notes=[tr("This is a raster, and is judged by its extent."), *found.notes])
+    if not is_raster(path, layer):
+        with suppress(RasterError):  # a rarer format, which only GDAL could tell
+            return _identify_layers(path, evidence, layer, progress)
+    with open_raster(path, layer) as raster, concerning(path):
+        found = identify(sample_clues(raster.sample, path.name), raster.crs_text, evidence, progress)
+    return replace(found, notes=[tr("This is a raster, and is judged by its extent."), *found.notes])
 
 
 def _identify_layers(path: Path, evidence: Evidence, layer: str | None, progress: Progress) -> Identification:

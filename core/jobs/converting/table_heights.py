@@ -1,0 +1,61 @@
+"""Orthometric heights for a table of GNSS heights."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+
+from ...errors import KoreanDatumError
+from ...files.geoid_grid import load_geoid
+from ...files.tables.headers import role_of
+from ...files.tables.table import Table
+from ...geodesy.egm96 import egm96
+from ...geodesy.systems import System
+from ...language import tr
+
+
+class Levelling:
+    """Takes the geoid off heights on the world ellipsoid."""
+
+    titles = ("geoid_height", "orthometric_height", "geoid_model")  # the last is text
+
+    def __init__(self, geoid: str, table: Table, column: int, source: System) -> None:
+        if not _is_world(source):
+            raise KoreanDatumError(
+                tr(
+                    "A geoid applies to GNSS heights at world-datum positions, but this table is in {source}. Convert "
+                    "it to the world datum first, and then apply the geoid to the result.",
+                    source=source.label,
+                )
+            )
+        self._grid, title = load_geoid(Path(geoid)), table.titles[column]
+        # It goes into every row, since the table will travel without the warning.
+        self.label = "EGM96 (±0.9 m)" if self._grid.heights is egm96().heights else Path(geoid).name
+        self.note = tr(
+            "'{title}' is read as ellipsoidal heights, and orthometric_height is that less the geoid of {geoid}.",
+            title=title,
+            geoid=self.label,
+        )
+        self.warnings = [self._grid.caution] if self._grid.caution else []
+        if role_of(title) == "orthometric":
+            text = tr("'{title}' sounds like orthometric heights already. If so, the geoid is taken off twice.")
+            self.warnings.append(text.format(title=title))
+
+    def geoid_heights(self, source: System, east: np.ndarray, north: np.ndarray) -> np.ndarray:
+        """NaN outside the grid, and for rows on another datum."""
+        if not _is_world(source):
+            return np.full(len(east), np.nan)
+        with np.errstate(all="ignore"):
+            return self._grid.height(*source.to_geographic(east, north))
+
+
+def ellipsoidal_column(table: Table) -> int:
+    found = [column for column, title in enumerate(table.titles) if role_of(title) == "height"]
+    if len(found) != 1:
+        raise KoreanDatumError(tr("A geoid needs the column of ellipsoidal heights. Name it (--height-column)."))
+    return found[0]
+
+
+def _is_world(system: System) -> bool:
+    return system.datum is not None and system.datum.is_world
