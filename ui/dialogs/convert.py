@@ -13,26 +13,26 @@ from qgis.PyQt.QtXml import QDomDocument
 
 from ...core.errors import KoreanDatumError
 from ...core.files.families import same_file
+from ...core.files.rasters.formats import RASTER_OUTPUTS
+from ...core.files.rasters.options import RasterOptions
 from ...core.files.suffixes import GDAL_DRIVERS
 from ...core.fitting.model import Model
 from ...core.geodesy.definitions import read_system
 from ...core.geodesy.systems import System
 from ...core.jobs.converting.plan import foreseen_warnings
 from ...core.jobs.converting.raster import convert_raster, preview_raster
-from ...core.files.rasters.formats import RASTER_OUTPUTS
-from ...core.files.rasters.options import RasterOptions
-from ..assets import each_of
-from ..layers.rasters import RasterSnapshot
-from .raster_rows import RasterRows, show_rows
 from ...core.jobs.converting.request import Request
 from ...core.jobs.converting.results import FileResult
 from ...core.language import tr
+from ..assets import each_of
 from ..layers.converting import convert_to_file, convert_to_sink, inputs_of, plan_for
+from ..layers.rasters import RasterSnapshot
 from ..layers.results import add_written, empty_layer
 from ..layers.snapshot import Snapshot
 from ..layers.styles import copy_style, style_of
 from .base import Opener, ToolDialog
 from .output_rows import OutputRows
+from .raster_rows import RasterRows, show_rows
 from .route_rows import add_loss, add_route
 from .system_box import SystemBox
 from .widgets import button, layer_box, path_of
@@ -125,7 +125,9 @@ class ConvertDialog(ToolDialog):
     def _convert_raster(self) -> None:
         layer = RasterSnapshot(self.layer.currentLayer())
         request = layer.request(self._request())
-        output = path_of(self.output) or Path(QgsProcessingUtils.generateTempFilename(f"{layer.path.stem}_converted.tif"))
+        output = path_of(self.output) or Path(
+            QgsProcessingUtils.generateTempFilename(f"{layer.path.stem}_converted.tif")
+        )
 
         def done(result: FileResult) -> None:
             layer.add_converted(output)
@@ -171,7 +173,9 @@ class ConvertDialog(ToolDialog):
 
     def _request(self) -> Request:
         return replace(
-            self.transformation.request(self.source.text(), self.target.text()), allow_loss=self.allow_loss.isChecked(), raster=self.raster.options
+            self.transformation.request(self.source.text(), self.target.text()),
+            allow_loss=self.allow_loss.isChecked(),
+            raster=self.raster.options,
         )
 
     def _layer_changed(self) -> None:

@@ -110,7 +110,9 @@ class ConvertTable(Algorithm):
         from ...core.jobs.converting.file import convert_file
         from .options import request_of, table_of
 
-        table = replace(table_of(run), notation=run.text("NOTATION"), references=run.text("ADD"), geoid=run.text("GEOID_GRID"))
+        table = replace(
+            table_of(run), notation=run.text("NOTATION"), references=run.text("ADD"), geoid=run.text("GEOID_GRID")
+        )
         request = replace(request_of(run), table=table, also_read=run.read, output_layer=run.text("OUTPUT_LAYER"))
         result = convert_file(run.path("INPUT") or Path(), run.file("OUTPUT"), request, run.progress)
         if result.output_layer:

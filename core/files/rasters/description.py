@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,8 +9,8 @@ import numpy as np
 from ...language import listing, tr
 from ..families import sibling
 from .formats import RASTER_SIDE_FILES
-from .recognising import world_file_of
 from .raster import Raster, text_of
+from .recognising import world_file_of
 
 # These tell of the old file's storage or of its old pixels' places.
 _STALE_DOMAINS = ("IMAGE_STRUCTURE", "DERIVED_SUBDATASETS", "SUBDATASETS", "RPC", "GEOLOCATION", "GEOPACKAGE")
@@ -54,7 +53,10 @@ def palette_warnings(raster: Raster, written: Any) -> list[str]:
 def left_behind(raster: Raster, carried: tuple[str, ...] = ()) -> list[str]:
     """A warning of side files that neither GDAL reads nor are `carried`, by their endings."""
     suffix = raster.path.suffix.lower()
-    endings = [*_UNREAD_SIDE_FILES, *(suffix + ending for ending in (".xml", *RASTER_SIDE_FILES) if ending not in carried)]
+    endings = [
+        *_UNREAD_SIDE_FILES,
+        *(suffix + ending for ending in (".xml", *RASTER_SIDE_FILES) if ending not in carried),
+    ]
     read = {path.name.lower() for path in raster.files}
     found = (sibling(raster.path, ending) for ending in endings)
     names = [path.name for path in found if path and path.name.lower() not in read]

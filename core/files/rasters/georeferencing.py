@@ -14,9 +14,9 @@ from ...geodesy.definitions import read_system
 from ...geodesy.systems import System
 from ...geodesy.wkt_writer import to_wkt
 from ...language import tr
-from .formats import WORLD_FILES
 from ..gdal_access import Session
 from ..vectors.layer import companion, write_prj
+from .formats import WORLD_FILES
 from .grid import Grid
 from .raster import open_raster
 

@@ -14,11 +14,11 @@ from ...progress import Progress
 from ..families import sibling
 from ..outputs import Stage
 from ..vectors.layer import copy_file
-from .recognising import world_file_of
 from .georeferencing import finish_georeferencing, notes_file, place_dataset, without_place
 from .grid import Grid, Window
 from .layout import Layout
 from .raster import Pixels, Raster
+from .recognising import world_file_of
 from .writing import writing_session
 
 COPIED_SIDE_FILES = (".ovr", ".msk", ".vat.dbf", ".vat.cpg")  # they follow the pixels, not the place

@@ -15,10 +15,10 @@ from ...geodesy import catalogue
 from ...language import listing, tr
 from ..gdal_access import Session, gdal_session, has_gdal
 from ..outputs import file_errors
-from .recognising import package_rasters
 from ..vectors.layer import read_prj
 from ..vectors.unreadable import real_cause
 from .grid import Grid, Window
+from .recognising import package_rasters
 
 _SAMPLE_A_SIDE = 7
 _MOST_CACHED = 64 * 2**20  # bytes

@@ -107,7 +107,9 @@ def _options(raster: Raster, layout: Layout, resampling: str) -> list[str]:
 
 def _in_memory(session: Session, window: Window, bands: int, data_type: int, with_mask: bool) -> Any:
     """The mask is one more band, which the warper takes for alpha."""
-    dataset = session.keep(session.gdal.GetDriverByName("MEM").Create("", window.columns, window.rows, bands, data_type))
+    dataset = session.keep(
+        session.gdal.GetDriverByName("MEM").Create("", window.columns, window.rows, bands, data_type)
+    )
     if with_mask:
         dataset.AddBand(session.gdal.GDT_Byte)
     return dataset

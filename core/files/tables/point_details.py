@@ -9,13 +9,13 @@ import numpy as np
 
 from ...errors import KoreanDatumError
 from ...fitting.control import CHECK, OFF, USED
+from ...geodesy.catalogue import CATALOGUE
 from ...geodesy.ellipsoids import BESSEL
+from ...geodesy.geoid import GeoidGrid
 from ...geodesy.heights import bessel_geoid_height
+from ...geodesy.routes import exact_route
 from ...geodesy.systems import System
 from ...language import tr
-from ...geodesy.catalogue import CATALOGUE
-from ...geodesy.geoid import GeoidGrid
-from ...geodesy.routes import exact_route
 from ..geoid_grid import load_geoid, names_a_geoid
 from . import words
 from .cells import Cells
@@ -86,9 +86,7 @@ def _above_ellipsoid(
         )
     cells.warnings += [grid.caution] if grid.caution and grid.caution not in cells.warnings else []
     if not system.geodetic_datum.is_world:
-        cells.notes.append(
-            tr("The old side's heights are put on Bessel by the geoid and the national transformation.")
-        )
+        cells.notes.append(tr("The old side's heights are put on Bessel by the geoid and the national transformation."))
     return orthometric + geoid - (lifted - orthometric)
 
 

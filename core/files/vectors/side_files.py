@@ -8,9 +8,9 @@ from collections.abc import Collection
 from pathlib import Path
 
 from ...language import listing, tr
+from ..rasters.formats import RASTERS
 from ..suffixes import LAYERS, TABLES
 from .layer import Dataset
-from ..rasters.formats import RASTERS
 
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _STYLES = (".qml", ".sld")

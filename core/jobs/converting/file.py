@@ -7,20 +7,18 @@ from contextlib import ExitStack, suppress
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from ...errors import concerning
 from ...files.addresses import Address
 from ...files.outputs import Input, Stage, check_output, file_errors, staged
 from ...files.rasters.recognising import is_raster
-from ...files.vectors.unreadable import RasterError
 from ...files.staging import recover
 from ...files.suffixes import TABLES
 from ...files.vectors.formats import choose_layer, choose_layers, open_dataset
 from ...files.vectors.layer import Layer, Rewrite
 from ...files.vectors.routes import write_dataset
+from ...files.vectors.unreadable import RasterError
 from ...geodesy.systems import System
-from ...language import length_text, listing, tr
+from ...language import listing, tr
 from ...progress import SILENT, Progress
 from ..identifying.clues import layer_clues
 from .plan import Plan, foreseen_warnings, make_plan

@@ -86,7 +86,13 @@ def _plan(table: Table, request: Request, progress: Progress) -> TablePlan:
         return make_plan(replace(request, source=system.id), None, np.empty((0, 2)), progress, plan.target)
 
     return TablePlan(
-        pairs, plan, systems, plan_for, References(options.references or "", plan.target, request.shift), height, levelling
+        pairs,
+        plan,
+        systems,
+        plan_for,
+        References(options.references or "", plan.target, request.shift),
+        height,
+        levelling,
     )
 
 

@@ -181,7 +181,12 @@ class RowConverter:
         return Block(rows, [*columns, *self.planned.references.columns(*moved[0][:2]), notes])
 
     def _levelled(
-        self, levelling: Levelling, values: np.ndarray, done: np.ndarray, groups: dict[_Route, np.ndarray], notes: list[str]
+        self,
+        levelling: Levelling,
+        values: np.ndarray,
+        done: np.ndarray,
+        groups: dict[_Route, np.ndarray],
+        notes: list[str],
     ) -> list[list[str]]:
         geoid = np.full(len(done), np.nan)
         for route, chosen in groups.items():
