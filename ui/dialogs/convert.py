@@ -16,7 +16,6 @@ from ...core.files.families import same_file
 from ...core.files.rasters.formats import RASTER_OUTPUTS
 from ...core.files.rasters.options import RasterOptions
 from ...core.files.suffixes import GDAL_DRIVERS
-from ...core.fitting.model import Model
 from ...core.geodesy.definitions import read_system
 from ...core.geodesy.systems import System
 from ...core.jobs.converting.plan import foreseen_warnings
@@ -35,6 +34,7 @@ from .output_rows import OutputRows
 from .raster_rows import RasterRows, show_rows
 from .route_rows import add_loss, add_route
 from .system_box import SystemBox
+from .transformation import Fitted
 from .widgets import button, layer_box, path_of
 
 _UNTYPED = (".geojson", ".json", ".dxf", ".gml", ".kml")  # QGIS may take their type from the first feature
@@ -65,12 +65,12 @@ class ConvertDialog(ToolDialog):
         if isinstance(iface.activeLayer(), (QgsVectorLayer, QgsRasterLayer)):
             self.layer.setLayer(iface.activeLayer())
         self._show_rows()
-        self.output.fileChanged.connect(lambda _: self._is_raster and self.changed())
+        self.output.fileChanged.connect(lambda _: self.changed() if self._is_raster else None)
         self.layer.layerChanged.connect(self._layer_changed)
         for signal in (self.selected.toggled, self.source.changed, self.target.changed, self.transformation.changed):
             signal.connect(self.changed)
 
-    def use_model(self, model: Model) -> None:
+    def use_model(self, model: Fitted) -> None:
         self.transformation.use(model)
         self.target.setText("")
 

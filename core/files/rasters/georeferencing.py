@@ -48,7 +48,7 @@ def finish_georeferencing(path: Path, grid: Grid, system: System, with_world_fil
     elif suffix in WORLD_FILES and (with_world_file or suffix not in (".tif", ".tiff")):
         _, east_by_column, east_by_row, _, north_by_column, north_by_row = grid.placement
         terms = east_by_column, north_by_column, east_by_row, north_by_row, *grid.position(0.5, 0.5)
-        lines = (np.format_float_positional(term, trim="0") + "\n" for term in terms)
+        lines = (np.format_float_positional(float(term), trim="0") + "\n" for term in terms)
         companion(path, WORLD_FILES[suffix][0]).write_text("".join(lines), encoding="ascii")
     if not _reads_back(path, grid, system):
         _note_place(path, grid, system)

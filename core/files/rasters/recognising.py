@@ -33,6 +33,11 @@ def world_file_of(path: Path) -> Path | None:
     return next(filter(None, (sibling(path, ending) for ending in endings)), None)
 
 
+def placing_files(path: Path) -> list[Path]:
+    """Those beside a raster that may give its place or system, whether or not GDAL looks at them."""
+    return list(filter(None, (world_file_of(path), sibling(path, ".prj"))))
+
+
 def package_rasters(path: Path) -> tuple[list[str], bool]:
     """Their names, and whether it has vector layers too."""
     try:

@@ -72,7 +72,8 @@ def _above_ellipsoid(
     """A grid gives heights on GRS80. Those on Bessel follow from them by the national transformation."""
     to_world = exact_route(system, CATALOGUE["EPSG:4737"])
     with np.errstate(all="ignore"):
-        lon, lat, lifted = to_world.move_3d(*np.ascontiguousarray(positions.T), np.nan_to_num(orthometric))
+        east, north = np.ascontiguousarray(positions.T)
+        lon, lat, lifted = to_world.move_3d(east, north, np.nan_to_num(orthometric))
         geoid = grid.height(lon, lat)
     uncovered = np.flatnonzero(np.isnan(geoid) & np.isfinite(positions.sum(axis=1) + orthometric))
     if len(uncovered):

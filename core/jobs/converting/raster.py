@@ -6,7 +6,6 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 
 from ...errors import concerning
-from ...files.families import sibling
 from ...files.outputs import Input, Stage, staged
 from ...files.rasters.affine import TOLERANCE
 from ...files.rasters.description import left_behind
@@ -14,6 +13,7 @@ from ...files.rasters.grid import has_corners
 from ...files.rasters.keeping import COPIED_SIDE_FILES, can_be_copied, copy_with_place, unchanged_windows
 from ...files.rasters.layout import Layout, choose_layout, driver_for
 from ...files.rasters.raster import Raster, open_raster
+from ...files.rasters.recognising import placing_files
 from ...files.rasters.warping import Warper
 from ...files.rasters.writing import write_raster
 from ...language import tr
@@ -57,7 +57,7 @@ def _driver(raster: Raster, planned: RasterPlan, suffix: str, request: Request) 
 
 
 def _inputs(raster: Raster, request: Request) -> list[Input]:
-    return [raster.path, *raster.files, *filter(None, [sibling(raster.path, ".prj")]), *request.also_read]
+    return [raster.path, *raster.files, *placing_files(raster.path), *request.also_read]
 
 
 def _write(raster: Raster, planned: RasterPlan, driver: str, stage: Stage, progress: Progress) -> None:

@@ -4,9 +4,9 @@ import subprocess
 
 import numpy as np
 import pytest
-from pyproj import Transformer
+from pyproj import CRS, Transformer
 
-from korean_datum.core import KoreanDatumError, convert_file, fit
+from korean_datum.core import KoreanDatumError, convert_file, fit, save_model
 from raster_support import (
     CORNER,
     centres,
@@ -98,7 +98,7 @@ def test_kept_pixels_are_the_same_and_in_place(tmp_path, before, after):
     expected = Transformer.from_crs(5174, 5187, always_xy=True).transform(*positions(original.placement, *corners).T)
     assert np.array_equal(kept.values, original.values)
     assert np.abs(positions(kept.placement, *corners).T - expected).max() < 0.002
-    assert kept.dataset.GetSpatialRef().GetAuthorityCode(None) == "5187"
+    assert CRS(kept.dataset.GetSpatialRef().ExportToProj4()).to_dict() == CRS(5187).to_dict()
     if after == ".jpg":
         assert (tmp_path / "b.jpg").read_bytes() == source.read_bytes()
         (tmp_path / "b.jpg.aux.xml").unlink()
@@ -118,7 +118,7 @@ def test_an_ascii_grid_keeps_its_text_or_is_refused_a_turn(tmp_path):
 
 @pytest.mark.slow
 def test_pixels_are_kept_only_within_a_tenth(command, tmp_path):
-    wavy_model().save(tmp_path / "m.json")
+    save_model(wavy_model(), tmp_path / "m.json")
     words = ("-o", tmp_path / "b.tif", "--model", tmp_path / "m.json", "--keep-pixels")
     fine, coarse = (write_raster(tmp_path / f"{n}.tif", noise(n, n), 300 / n) for n in (100, 30))
     assert "cannot be kept" in command("convert", fine, *words, status=1).error

@@ -85,7 +85,7 @@ def test_a_batch_takes_rasters_beside_layers_and_passes_over_photographs(command
     (folder / "photo.jpg").write_bytes((folder / "scan.jpg").read_bytes())
     result = command("convert", folder, "-o", tmp_path / "out", *words)
     assert result.counts == {"converted": 4}
-    assert result.warnings[0].endswith(": photo.jpg.")
+    assert ": photo.jpg. " in result.warnings[0]
     for name in (scan_name, "tiles.tif", "dem.asc"):
         assert read_raster(tmp_path / "out" / name).placement[3] == pytest.approx(551305.2, abs=1)
     assert command("convert", folder, "-o", tmp_path / "out", *words).counts == {"skipped": 4}

@@ -62,8 +62,8 @@ def test_control_heights_go_onto_each_side_s_own_ellipsoid(tmp_path, geoid):
     to_bessel = Transformer.from_pipeline(
         f"+proj=pipeline +step +proj=cart +ellps=GRS80 +step +inv {NATIONAL} +step +inv +proj=cart +ellps=bessel"
     )
-    assert control.target_heights == pytest.approx(world, abs=0.001)
-    assert control.source_heights == pytest.approx(to_bessel.transform(lon, lat, world)[2], abs=0.002)
+    assert control.column("target_height") == pytest.approx(world, abs=0.001)
+    assert control.column("source_height") == pytest.approx(to_bessel.transform(lon, lat, world)[2], abs=0.002)
     fallback = load_control(
         [path], "EPSG:5174", "EPSG:5186", ControlOptions(source_geoid="EGM96", target_geoid="EGM96")
     )
