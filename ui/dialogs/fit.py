@@ -44,6 +44,7 @@ class FitDialog(ToolDialog):
         self.map = FitMap(self.canvas, self.workspace, self)
         self.pick = PairTool(self.canvas, self.workspace, self.explaining)
         self._lay_out()
+        self._stand_aside()
         self._has_points = False
         self.steps.edited.connect(self.workspace.change_setting)
         self.workspace.job_changed.connect(self._show_job)
@@ -108,11 +109,18 @@ class FitDialog(ToolDialog):
         parts.addWidget(self.notes)
         parts.addWidget(work)
         parts.setStretchFactor(1, 1)
+        parts.setSizes([self.notes.sizeHint().height(), 1])
         self.body.insertWidget(0, self.banner)
         self.body.insertWidget(1, parts, 1)
         self._add_buttons()
         order_tabs(self)
         self.steps.file.lineEdit().setFocus()
+
+    def _stand_aside(self) -> None:
+        """The first time, at the right of QGIS's window, so that the map is seen beside it."""
+        if not self.memory.read("geometry"):
+            main = self.iface.mainWindow().frameGeometry()
+            self.move(max(main.right() - self.width() - 8, main.left()), main.top() + 24)
 
     def _tools(self) -> QWidget:
         table, workspace = self.table, self.workspace

@@ -20,6 +20,7 @@ from ...core.jobs.fitting.job_outcome import Outcome
 from ..layers.crs import crs_of, transformed
 from . import fit_drawing
 from .fit_workspace import Workspace
+from .overlay import reveal_map
 
 _REACH = 10  # pixels within which a click selects a point
 _MOST_DRAWN = 3000
@@ -61,6 +62,7 @@ class FitMap(QObject):
 
     def enter(self) -> None:
         if self.sheet is None:
+            reveal_map(self.canvas)
             self.sheet = _Sheet(self.canvas, self._draw)
             self.canvas.viewport().installEventFilter(self)
 

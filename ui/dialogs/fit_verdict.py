@@ -11,7 +11,7 @@ from ...core.language import tr
 from .fit_workspace import Workspace
 from .widgets import Notes, ink
 
-_NOTE_LINES = 5
+_NOTE_LINES = 6
 
 
 class VerdictView:

@@ -10,6 +10,7 @@ from qgis.core import QgsCoordinateTransform, QgsCsException, QgsGeometry, QgsPo
 from qgis.gui import QgsMapCanvas, QgsMapTool, QgsRubberBand, QgsSnapIndicator
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtWidgets import QStackedWidget
 
 from ...core.errors import KoreanDatumError
 from ...core.geodesy.definitions import read_system
@@ -21,6 +22,15 @@ from ..layers.snapshot import Snapshot
 from ..layers.styles import COLOURS
 
 _NEAR_SCALE = 5000
+
+
+def reveal_map(canvas: QgsMapCanvas) -> None:
+    """Until a project is opened, QGIS's welcome page stands in front of the map."""
+    page = canvas
+    while (holder := page.parentWidget()) is not None and not isinstance(holder, QStackedWidget):
+        page = holder
+    if holder is not None:
+        holder.setCurrentWidget(page)
 
 
 class Overlay:
@@ -49,6 +59,7 @@ class Overlay:
         boxes = [band.asGeometry().boundingBox() for band in self.bands if band.numberOfVertices()]
         if not boxes:
             return
+        reveal_map(self.canvas)
         for box in boxes[1:]:
             boxes[0].combineExtentWith(box)
         if boxes[0].width() or boxes[0].height():

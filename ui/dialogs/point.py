@@ -21,7 +21,7 @@ from ...core.jobs.points.report import point_facts, point_rows, point_titles
 from ...core.language import tr
 from ..assets import any_of
 from .base import HELP, Opener, Scroller, order_tabs
-from .overlay import Overlay, PickTool, picked_position
+from .overlay import Overlay, PickTool, picked_position, reveal_map
 from .settings import Memory
 from .system_box import SystemBox
 from .transformation import TransformationBox
@@ -141,6 +141,7 @@ class PointDock(QgsDockWidget):
 
     def showEvent(self, event: Any) -> None:
         super().showEvent(event)
+        reveal_map(self.canvas)
         self._mark()
 
     def hideEvent(self, event: Any) -> None:
