@@ -13,7 +13,7 @@ from ...core.language import tr
 from ..layers.styles import COLOURS
 
 FULL_ARROW = 40  # pixels, for the usual residual
-_SURE, _UNSURE, _FAR_OFF = (46, 160, 67, 60), (245, 166, 35, 65), (224, 45, 31, 70)  # with their opacity
+_SURE, _UNSURE, _FAR_OFF = (46, 160, 67, 75), (250, 200, 20, 75), (224, 45, 31, 45)  # with their opacity
 _FAR_OFF_RATIO = 2  # times the tolerance
 _SUGGESTED, _SELECTED, _TEXT = "#7b2fbe", "#ffe100", "#202020"
 
@@ -33,13 +33,13 @@ def draw_sureness(painter: QPainter, corners: Sequence[complex], bounds: np.ndar
 
 def draw_point(painter: QPainter, place: complex, arrow: complex, status: str) -> None:
     colour = QColor(COLOURS[status])
-    painter.setPen(QPen(colour, 2 if status == "flagged" else 1.3))
+    painter.setPen(QPen(colour, 2 if status == "flagged" else 1.1))
     painter.setBrush(QColor("white") if status == "unused" else colour)
     if cmath.isfinite(arrow) and abs(arrow) > 3:
         tip, back = place + arrow, -arrow / abs(arrow) * min(7, abs(arrow) / 2)
         painter.drawLine(_at(place), _at(tip))
         painter.drawPolyline(_polygon([tip + back * (1 + 0.4j), tip, tip + back * (1 - 0.4j)]))
-    painter.drawEllipse(_at(place), 2.5, 2.5)
+    painter.drawEllipse(_at(place), 2, 2)
 
 
 def draw_selection(painter: QPainter, place: complex) -> None:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
 from qgis.core import QgsCoordinateTransform, QgsPointXY, QgsProject, QgsRectangle
-from qgis.gui import QgsMapCanvas, QgsMapCanvasItem
-from qgis.PyQt.QtCore import QEvent, QObject, QPoint, QRect, QRectF, Qt
+from qgis.gui import QgsMapCanvas, QgsMapCanvasItem, QgsMapToolPan
+from qgis.PyQt.QtCore import QEvent, QObject, QPoint, QRect, QRectF, Qt, QTimer
 from qgis.PyQt.QtGui import QPainter
 from qgis.PyQt.QtWidgets import QWidget
 
@@ -54,6 +55,7 @@ class FitMap(QObject):
         self.canvas, self.workspace, self._window = canvas, workspace, window
         self.sheet: _Sheet | None = None
         self.is_shaded, self.selects_by_click = True, True
+        self._pressed_at = QPoint()
         self._placed: np.ndarray | None = None
         for signal in (workspace.job_changed, canvas.destinationCrsChanged):
             signal.connect(self._forget_places)
@@ -100,14 +102,24 @@ class FitMap(QObject):
 
     def eventFilter(self, _watched: Any, event: Any) -> bool:
         """A click on a point selects it, whichever tool the click is for."""
-        is_click = event.type() == QEvent.Type.MouseButtonPress and event.button() == Qt.MouseButton.LeftButton
-        if is_click and self.selects_by_click and self.workspace.job.shown:
-            gaps = np.nan_to_num(np.abs(self.pixels() - complex(event.pos().x(), event.pos().y())), nan=np.inf)
-            if gaps.min() <= _REACH:
-                adds = event.modifiers() & (Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier)
-                nearest = {list(self.workspace.job.shown)[int(gaps.argmin())]}
-                self.workspace.select(self.workspace.selected ^ nearest if adds else nearest, reveal=False)
+        if event.type() == QEvent.Type.MouseButtonPress:
+            self._pressed_at = event.pos()
+        elif event.type() == QEvent.Type.MouseButtonRelease and event.button() == Qt.MouseButton.LeftButton:
+            is_click = (event.pos() - self._pressed_at).manhattanLength() < _REACH
+            if is_click and self.selects_by_click and self.workspace.job.shown:
+                self._select_at(event)
         return False
+
+    def _select_at(self, event: Any) -> None:
+        gaps = np.nan_to_num(np.abs(self.pixels() - complex(event.pos().x(), event.pos().y())), nan=np.inf)
+        if gaps.min() > _REACH:
+            return
+        adds = event.modifiers() & (Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier)
+        nearest = {list(self.workspace.job.shown)[int(gaps.argmin())]}
+        self.workspace.select(self.workspace.selected ^ nearest if adds else nearest, reveal=False)
+        if isinstance(self.canvas.mapTool(), QgsMapToolPan):
+            # That tool is about to centre the click, which may be behind the window.
+            QTimer.singleShot(0, partial(self.canvas.setCenter, QgsPointXY(self.canvas.center())))
 
     def _show_selection(self, reveal: bool) -> None:
         self.redraw()

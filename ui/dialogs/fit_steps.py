@@ -122,9 +122,9 @@ class FitSteps(QWidget):
         self.second_file = file_box(data_files(), blank=tr("Only if the target coordinates are kept apart"))
         self.second_layer = layer_box(optional=True, tables=True)
         form.add(
-            tr("Second table"),
+            tr("Target's table"),
             row(self.second_file, tr("or a layer"), self.second_layer),
-            tr("The target coordinates, matched to the first table by name"),
+            tr("The target coordinates, matched to the control points by name"),
         )
         self.source_columns, self.target_columns = (_edit(tr("Detected; or east, north[, height]")) for _ in range(2))
         self.source_geoid, self.target_geoid = (_edit(tr("None: heights are ellipsoidal")) for _ in range(2))

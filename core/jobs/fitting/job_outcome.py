@@ -26,7 +26,7 @@ FIGURES = (
     *("residual", "residual_north", "residual_east", "residual_up"),
     *("leave_one_out", "standardised_residual", "flagged"),
 )
-_CELLS = 72  # along each side of the map
+_CELLS = 120  # along each side of the map
 _MARGIN = 0.08  # of the control's extent
 _SHOWN_UNASKED = 5  # suggestions
 
@@ -54,7 +54,8 @@ class Outcome:
             result.control.points, result.model.points, result.base_residuals.tolist()
         ):
             residuals = {"residual": math.hypot(east, north), "residual_east": east, "residual_north": north}
-            figures[point.name, point.target] = {**record, **residuals}
+            unseen = record["leave_one_out" if record["used"] else "held_out"]
+            figures[point.name, point.target] = {**record, **residuals, "leave_one_out": unseen}
         return figures
 
     @property

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from qgis.core import QgsCoordinateReferenceSystem, QgsPointXY, QgsProject, QgsRectangle
+from qgis.gui import QgsMapToolPan
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
 
@@ -88,7 +89,12 @@ def test_a_row_shows_its_point_and_a_point_its_row(plugin, settle, canvas, rotat
     canvas.setRotation(rotation)
     dialog = opened_on(plugin, settle, SAMPLES / "control.csv")
     places = dict(zip(fitted(dialog), dialog.workspace.result().control.column("target")))
+    canvas.setMapTool(pan := QgsMapToolPan(canvas))
+    centre = QgsPointXY(canvas.center())
     click_map(canvas, places["P60"])
+    settle(dialog)
+    canvas.unsetMapTool(pan)
+    assert canvas.center().distance(centre) < 1e-6
     assert [index.data() for index in dialog.table.selectionModel().selectedRows()] == ["P60"]
     canvas.setExtent(QgsRectangle(0, 0, 100, 100))
     click_cell(dialog, "P02")
