@@ -85,10 +85,10 @@ class ToolDialog(QDialog):
         self.notes = Notes()
         self.notes.setToolTip(tr("What will be done, or what was done"))
         self._bar = QProgressBar()
-        self._working = row(
+        self.working = row(
             self._bar, button(tr("Cancel"), tr("Stop the work; nothing half-written stays behind"), self.cancel)
         )
-        self._working.hide()
+        self.working.hide()
         self.buttons = buttons = QDialogButtonBox()
         self._run = run
         buttons.addButton(
@@ -100,7 +100,7 @@ class ToolDialog(QDialog):
             button(tr("Close"), tr("Close this window"), self.close), QDialogButtonBox.ButtonRole.RejectRole
         )
         self.body.addWidget(self.notes, stretch)
-        self.body.addWidget(self._working)
+        self.body.addWidget(self.working)
         self.body.addWidget(buttons)
         order_tabs(self)
         self.resize(size.boundedTo(QApplication.primaryScreen().availableSize() * 0.92))
@@ -229,7 +229,7 @@ class ToolDialog(QDialog):
     def _set_task(self, task: Task | None) -> None:
         self.task = task
         self._bar.setValue(0)
-        self._working.setVisible(task is not None)
+        self.working.setVisible(task is not None)
         if self._run:
             self._run.setEnabled(task is None)
 

@@ -109,8 +109,10 @@ class FitDialog(ToolDialog):
         parts.addWidget(self.notes)
         parts.addWidget(work)
         parts.setStretchFactor(1, 1)
-        parts.setSizes([self.notes.sizeHint().height(), 1])
-        self.body.insertWidget(0, self.banner)
+        parts.setSizes([self.notes.sizeHint().height(), self.height() * 3 // 4])
+        # Beside the verdict, so that no row moves from under the mouse while a fit runs.
+        self.banner.setMinimumHeight(self.working.sizeHint().height())
+        self.body.insertWidget(0, row(self.banner, self.working))
         self.body.insertWidget(1, parts, 1)
         self._add_buttons()
         order_tabs(self)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from functools import partial
 from typing import Any
 
 from qgis.PyQt.QtCore import QItemSelection, QItemSelectionModel, Qt
@@ -103,7 +104,7 @@ class PointsTable(QTableView):
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         for role, title in ((USED, tr("Use in the fit")), (CHECK, tr("Keep as check points")), (OFF, tr("Switch off"))):
-            menu.addAction(title, lambda role=role: self._give_role(role))
+            menu.addAction(title, partial(self._give_role, role))
         menu.addSeparator()
         for title, action in ((tr("Copy"), self.copy), (tr("Paste"), self.paste), (tr("Delete"), self.delete_selected)):
             menu.addAction(title, action)

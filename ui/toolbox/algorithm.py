@@ -25,6 +25,7 @@ from qgis.PyQt.QtGui import QIcon
 from ...core.errors import KoreanDatumError
 from ...core.language import deferred, tr, without_flags
 from ..assets import icon, manual
+from .windows import adjust_next_window
 
 if TYPE_CHECKING:
     from .run import Run
@@ -76,6 +77,10 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def createInstance(self) -> Algorithm:
         return type(self)()
+
+    def createCustomParametersWidget(self, parent: Any = None) -> None:
+        """None asks for QGIS's own window, which is adjusted as soon as it exists."""
+        adjust_next_window()
 
     def initAlgorithm(self, config: Any = None) -> None:
         self.define()

@@ -5,7 +5,8 @@ import shutil
 import processing
 import pytest
 from qgis.core import QgsProject, QgsSettings, QgsVectorLayer, QgsVectorLayerUtils
-from qgis.PyQt.QtCore import QPoint
+from qgis.PyQt.QtCore import QPoint, Qt
+from qgis.PyQt.QtGui import QContextMenuEvent
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication
 
@@ -141,6 +142,17 @@ def test_points_are_typed_pasted_edited_deleted_and_brought_back(plugin, settle,
     assert fitted(dialog, "source_northing") == expected
     press(dialog, "Redo")
     assert "450500.500" in column(dialog, "source_north")
+
+
+def test_many_points_get_a_role_at_once(plugin, settle, table):
+    dialog = opened_on(plugin, settle, table)
+    click_cell(dialog, "P02")
+    QTest.keyClick(dialog.table, KEY.Key_Down, Qt.KeyboardModifier.ShiftModifier)
+    QApplication.sendEvent(dialog.table.viewport(), QContextMenuEvent(QContextMenuEvent.Reason.Mouse, QPoint()))
+    choose_in_menu(dialog, "Keep as check points")
+    settle(dialog)
+    assert [fitted(dialog)[f"P0{number}"] for number in range(1, 5)] == ["used", "check", "check", "used"]
+    assert "" not in column(dialog, "leave_one_out")
 
 
 def test_a_job_is_saved_and_reopened_whole_in_another_folder(plugin, settle, table, tmp_path, monkeypatch):
