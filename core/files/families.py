@@ -9,6 +9,7 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
+from .rasters.formats import RASTER_COMPANIONS
 from .suffixes import FILE_GEODATABASE
 
 _SHAPEFILE_INDEXES = (".qix", ".sbn", ".sbx", ".fbn", ".fbx", ".ain", ".aih", ".ixs", ".mxs", ".ind", ".idm", ".fix")
@@ -17,6 +18,7 @@ _COMPANIONS = {
     ".shp": (".shx", ".dbf", ".prj", ".cpg", ".qpj", ".cst", ".shp.xml", *_SHAPEFILE_INDEXES),
     ".dxf": (".prj",),
     ".gml": (".xsd", ".gfs"),
+    **RASTER_COMPANIONS,
     ".tab": (".dat", ".map", ".id"),
     ".mif": (".mid",),
 }

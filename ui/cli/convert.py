@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from ...core.files.families import is_folder
+from ...core.files.rasters.formats import RASTER_DRIVERS
+from ...core.files.rasters.options import AUTOMATIC, RESAMPLINGS, RasterOptions
 from ...core.files.suffixes import LAYERS, TABLE_OUTPUTS
 from ...core.jobs.converting.file import check_destination, convert_file
 from ...core.jobs.converting.request import Request
@@ -20,7 +22,7 @@ from .console import Console
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("inputs", nargs="+", metavar="INPUT", help=tr("layers, tables or folders"))
+    parser.add_argument("inputs", nargs="+", metavar="INPUT", help=tr("layers, tables, rasters or folders"))
     parser.add_argument("-o", "--output", required=True, help=tr("a file, or a folder for several inputs"))
     shared.add_systems(
         parser,
@@ -37,7 +39,18 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--add", metavar="NAMES", help=tr("more columns for a table: national-point-number, mgrs, sheet")
     )
-    formats = [suffix[1:] for suffix in LAYERS + TABLE_OUTPUTS]
+    parser.add_argument(
+        "--geoid-grid", metavar="GEOID", help=tr("add a table's orthometric heights, by KNGeoid's file or by EGM96")
+    )
+    pixels = parser.add_mutually_exclusive_group()
+    pixels.add_argument("--keep-pixels", action="store_true", help=tr("rewrite only a raster's georeferencing"))
+    pixels.add_argument(
+        "--resampling",
+        choices=list(RESAMPLINGS),
+        default=AUTOMATIC,
+        help=tr("of a raster (default: nearest for classes, else bilinear)"),
+    )
+    formats = [suffix[1:] for suffix in (*LAYERS, *TABLE_OUTPUTS, *RASTER_DRIVERS)]
     parser.add_argument(
         "--format",
         choices=formats,
@@ -67,6 +80,7 @@ def run(options: Namespace, console: Console) -> int:
         allow_loss=options.allow_loss,
         overwrite=options.overwrite,
         output_layer=options.output_layer,
+        raster=RasterOptions(options.keep_pixels, options.resampling),
         also_read=tuple(shared.paths(options.model)),
     )
     inputs, output = [path for given in options.inputs for path in _expanded(given)], Path(options.output)

@@ -79,7 +79,7 @@ def run_batch(
 ) -> BatchResult:
     if request.output_layer is not None:
         raise KoreanDatumError(tr("A layer's name is for one input and one GeoPackage. Leave it out (--output-layer)."))
-    tasks, passed_over = find_tasks(batch.inputs, batch.folder, batch.suffix)
+    tasks, passed_over = find_tasks(batch.inputs, batch.folder, batch.suffix, request.raster.keep_pixels)
     journal = Journal(batch.folder, request)
     rivalry = Rivalry(tasks)
     fractions, lock, stopped = [0.0] * len(tasks), threading.Lock(), threading.Event()

@@ -11,6 +11,8 @@ from pathlib import Path
 from ...errors import KoreanDatumError, ProtectedOutputError
 from ...files.families import family, is_folder, is_geodatabase, sibling
 from ...files.outputs import file_errors, replaces_input
+from ...files.rasters.formats import RASTER_DRIVERS, RASTER_OUTPUTS, RASTERS
+from ...files.rasters.recognising import is_map, is_raster, placing_files
 from ...files.staging import FIRST_RELEASE_PREFIX, STAGING_PREFIX
 from ...files.suffixes import LAYERS, LAYERS_ONLY_READ, TABLE_OUTPUTS, TABLES
 from ...language import listing, tr
@@ -70,22 +72,24 @@ class Rivalry:
         return [path for path in neighbours if path.name.casefold().startswith(output.stem.casefold())]
 
 
-def find_tasks(inputs: Sequence[Path], folder: Path, suffix: str | None) -> tuple[list[Task], list[Path]]:
+def find_tasks(
+    inputs: Sequence[Path], folder: Path, suffix: str | None, keep_pixels: bool = False
+) -> tuple[list[Task], list[Path]]:
     """Also the files that are passed over."""
-    if folder.is_file() or (folder.suffix.lower() in LAYERS + TABLES and not folder.is_dir()):
+    if folder.is_file() or (folder.suffix.lower() in LAYERS + TABLES + RASTERS and not folder.is_dir()):
         raise KoreanDatumError(tr("{path}: Several inputs need a folder as the output. Name one.", path=folder))
     tasks: dict[Path, Task] = {}
     others: list[Path] = []
     for given in inputs:
         if not is_folder(given):
-            tasks.setdefault(given.resolve(), Task(given, folder / _renamed(Path(given.name), suffix), True))
+            tasks.setdefault(given.resolve(), Task(given, folder / _renamed(given, suffix, keep_pixels), True))
             continue
         top = Path(given.resolve().name if len(inputs) > 1 else "")
         found = _files_in(given, folder)
         convertible = list(filter(_is_convertible, found))
         others += _unclaimed(found, convertible)
         for path in convertible:
-            output = folder / _renamed(top / path.relative_to(given), suffix)
+            output = folder / top / path.parent.relative_to(given) / _renamed(path, suffix, keep_pixels)
             tasks.setdefault(path.resolve(), Task(path, output, False))
     if not tasks:
         raise KoreanDatumError(
@@ -115,12 +119,13 @@ def _is_convertible(path: Path) -> bool:
         return False
     if suffix == ".tab":  # without a .map it registers an image, or is a table of text
         return sibling(path, ".map") is not None
-    return suffix in LAYERS + LAYERS_ONLY_READ + TABLES
+    return suffix in LAYERS + LAYERS_ONLY_READ + TABLES or is_map(path)
 
 
 def _unclaimed(files: Sequence[Path], convertible: Sequence[Path]) -> list[Path]:
     """Neither converted nor part of what is. A name in common is not enough: `plan.dwg` is no part of `plan.dxf`."""
     claimed = {*convertible, *(member for path in convertible for member in family(path))}
+    claimed |= {member for path in filter(is_map, convertible) for member in placing_files(path)}
     layers = {path.with_suffix("") for path in convertible if path.suffix.lower() not in TABLES}
     return [
         path
@@ -145,11 +150,14 @@ def _files_in(folder: Path, output_folder: Path) -> list[Path]:
     return sorted(found)
 
 
-def _renamed(relative: Path, suffix: str | None) -> Path:
-    """A format that is only read becomes the nearest that is written."""
-    present = relative.suffix.lower()
-    if suffix and (present in TABLES or suffix in LAYERS):
-        return relative.with_suffix(suffix)
+def _renamed(path: Path, suffix: str | None, keep_pixels: bool) -> str:
+    """The output's name. A format that is only read becomes the nearest that is written."""
+    present = path.suffix.lower()
+    if is_raster(path):
+        stays = present in (RASTER_OUTPUTS if keep_pixels else RASTER_DRIVERS)
+        return path.stem + (suffix if suffix and suffix in RASTER_DRIVERS else path.suffix if stays else ".tif")
+    if suffix and suffix not in RASTER_DRIVERS and (present in TABLES or suffix in LAYERS):
+        return path.stem + suffix
     if present in LAYERS + TABLE_OUTPUTS:
-        return relative
-    return relative.with_suffix(".xlsx" if present in TABLES else ".gpkg")
+        return path.name
+    return path.stem + (".xlsx" if present in TABLES else ".gpkg")
