@@ -142,15 +142,15 @@ class PointsTable(QTableView):
     def _show_selection(self) -> None:
         if self._keys_selected_here() == self.workspace.selected:
             return
-        cells = [
-            self.points.index(row, 0) for row, key in enumerate(self.points.keys) if key in self.workspace.selected
-        ]
-        selection = QItemSelection()
-        for cell in cells:
-            selection.select(cell, cell)
+        rows = [row for row, key in enumerate(self.points.keys) if key in self.workspace.selected]
+        selection, chosen = QItemSelection(), set(rows)
+        for first, last in zip(
+            (row for row in rows if row - 1 not in chosen), (row for row in rows if row + 1 not in chosen)
+        ):
+            selection.select(self.points.index(first, 0), self.points.index(last, 0))
         self._is_following = True
         self.selectionModel().select(selection, _SELECT.ClearAndSelect | _SELECT.Rows)
-        if cells:
-            self.selectionModel().setCurrentIndex(cells[0], _SELECT.NoUpdate)
-            self.scrollTo(cells[0])
+        if rows:
+            self.selectionModel().setCurrentIndex(self.points.index(rows[0], 0), _SELECT.NoUpdate)
+            self.scrollTo(self.currentIndex())
         self._is_following = False

@@ -115,7 +115,7 @@ def _evident(model: Model) -> dict[str, Any]:
 
 
 def _was_adjusted(job: Job, model: Model) -> bool:
-    """Format 1 does not say, so the base transformation is fitted both ways."""
+    """Format 1 does not say. Unless weights or heights can explain it, a plain fit that differs shows it."""
 
     def gap(adjust: bool) -> float:
         options = replace(job.settings, adjust=adjust).fit_options()
@@ -124,7 +124,10 @@ def _was_adjusted(job: Job, model: Model) -> bool:
             return _largest_gap(replace(model, field=None), fit_base(points, options.method, options.pivot).model)
         return np.inf
 
-    return (plain_gap := gap(False)) > _SAME / 10 and gap(True) < plain_gap / 2
+    if not (plain_gap := gap(False)) > _SAME / 10:
+        return False
+    is_weighted = any(record.get(key) is not None for record in model.points for key in ("sigma", "source_height"))
+    return gap(True) < (plain_gap / 2 if is_weighted else np.inf)
 
 
 def _largest_gap(saved: Model, other: Model) -> float:

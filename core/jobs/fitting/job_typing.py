@@ -7,6 +7,7 @@ import io
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -14,7 +15,7 @@ from ...errors import KoreanDatumError, concerning
 from ...files.tables.columns import ColumnsError
 from ...files.tables.control_table import ControlOptions
 from ...files.tables.delimited import as_text
-from ...files.tables.numbers import parse_number, parse_quantity
+from ...files.tables.numbers import is_number, parse_number, parse_quantity
 from ...files.tables.table import Table
 from ...fitting.control import USED, ControlSet
 from ...geodesy.definitions import read_system
@@ -102,21 +103,25 @@ def _split(text: str) -> list[list[str]]:
         raise KoreanDatumError(
             tr("The table cannot be read ({cause}). Mend it, or save it again from Excel.", cause=error)
         ) from None
-    while cells and not any(cell.strip() for cell in cells[-1]):
-        cells.pop()
-    return [[cell.strip() for cell in line] for line in cells]
+    filled = [(row, column) for row, line in enumerate(cells) for column, cell in enumerate(line) if cell.strip()]
+    height, width = (max((place[axis] + 1 for place in filled), default=0) for axis in (0, 1))
+    return [[cell.strip() for cell in line[:width]] for line in cells[:height]]
 
 
 def _read_block(job: Job, cells: list[list[str]]) -> ControlSet:
     """As a file would be read. Where untitled values do not show which is north, they are in the list's order."""
     block, systems = _Block(cells), (job.settings.source, job.settings.target)
-    try:
+    if block.header_row is not None:
         return load_control([block], *systems)
-    except ColumnsError:
-        if block.header_row is not None or block.width > len(COORDINATES) + 1:
-            raise
     north, east, target_north, target_east = (str(block.width - back) for back in (3, 2, 1, 0))
-    return load_control([block], *systems, ControlOptions((east, north), (target_east, target_north)))
+    in_order = ControlOptions((east, north), (target_east, target_north))
+    is_like_the_list = block.width <= len(COORDINATES) + 1 and all(map(is_number, cells[0][-len(COORDINATES) :]))
+    for options in [ControlOptions(), *([in_order] if is_like_the_list else [])]:
+        with suppress(ColumnsError):
+            return replace(load_control([block], *systems, options), warnings=())  # its notes say which is north
+    raise KoreanDatumError(
+        tr("Paste a name and the X and Y of both sides, or copy the titles too. Up to three columns fill single cells.")
+    )
 
 
 def _with_whole_points(job: Job, block: ControlSet) -> tuple[Job, str]:

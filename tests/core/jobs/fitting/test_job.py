@@ -95,6 +95,8 @@ def test_a_paste_updates_by_name_adds_the_nameless_and_fills_cells():
     points = by_name(job)
     assert (points["P01"].source, points["P01"].role, len(points)) == ((197450.5, 450449.3), "off", 67)
     assert (points["P02"].target, points["new 3"].target) == ((2, 1), (4, 3))
+    with pytest.raises(KoreanDatumError, match="both sides"):
+        pasted(job, "P1\t450449.31\t197450.54\t35.2", [], [])
     with pytest.raises(KoreanDatumError, match="row 2: '37-30-00' is not a number"):
         pasted(job, "1\n37-30-00", [1, 2], COORDINATES)
 
