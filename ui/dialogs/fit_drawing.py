@@ -61,12 +61,13 @@ def draw_suggestion(painter: QPainter, place: complex, rank: str) -> None:
 def draw_names(painter: QPainter, places: Sequence[complex], names: Sequence[str]) -> None:
     """In their order, leaving out any that would crowd an earlier one."""
     metrics, taken = painter.fontMetrics(), set[tuple[int, int]]()
-    size = metrics.height()
+    size = metrics.height() // 2
     for place, name in zip(places, names):
         column, line, width = int(place.real // size), int(place.imag // size), metrics.horizontalAdvance(name) // size
-        if any((column + step, line) in taken for step in range(width + 2)):
+        covered = {(column + across, line + down) for across in range(width + 2) for down in range(3)}
+        if covered & taken:
             continue
-        taken.update((column + step, line + shift) for step in range(-1, width + 3) for shift in (-1, 0, 1))
+        taken |= covered
         painter.setPen(QColor("white"))
         for halo in (1, -1, 1j, -1j):
             painter.drawText(_at(place + 6 - 6j + halo), name)

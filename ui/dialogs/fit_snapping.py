@@ -37,10 +37,19 @@ class Side:
 
     def snap(self, canvas: QgsMapCanvas, place: QgsPointXY) -> Snap | None:
         """The vertex is taken from its layer, because QGIS may be drawing that layer hundreds of metres off."""
-        found = [vertex for layer in self.layers for vertex in _near(canvas, layer, place)]
-        if not found:
-            return None
-        match, vertex = min(found, key=lambda each: each[0].distance())
+        found = (min(near, key=_distance) for layer in self.layers if (near := _near(canvas, layer, place)))
+        snaps = [self._in_system(*each) for each in found]
+        if len({tuple(round(value, self._decimals) for value in snap.position) for snap in snaps}) > 1:
+            # One may be a converted copy, whose vertex would only confirm the model that moved it.
+            names = listing(snap.match.layer().name() for snap in snaps)
+            raise KoreanDatumError(tr("{names} each have a vertex there. Choose the layer to snap to.", names=names))
+        return snaps[0] if snaps else None
+
+    @property
+    def _decimals(self) -> int:
+        return 8 if self.system.is_geographic else 3
+
+    def _in_system(self, match: QgsPointLocator.Match, vertex: QgsPointXY) -> Snap:
         if (held := self._held[match.layer().id()]) == self.system:
             return Snap(match, (vertex.x(), vertex.y()))
         east, north = exact_route(held, self.system).forward(vertex.x(), vertex.y())
@@ -94,6 +103,10 @@ def _checked(layer: QgsVectorLayer, system: System) -> System:
 def _system_of(layer: QgsVectorLayer) -> System | None:
     text = Snapshot(layer).crs_text
     return read_system(text) if text else None
+
+
+def _distance(found: tuple[QgsPointLocator.Match, QgsPointXY]) -> float:
+    return float(found[0].distance())
 
 
 def _near(

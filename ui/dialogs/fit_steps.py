@@ -64,6 +64,8 @@ class FitSteps(QWidget):
             if _value_of(widget := getattr(self, name)) != value or isinstance(widget, QgsMapLayerComboBox):
                 _show_value(widget, value)
         self._is_quiet = False
+        folded = [name for name in settings.differences(Settings()) if self.pages.isAncestorOf(getattr(self, name))]
+        self.unfold.setText(tr("More options") + (f" ({len(folded)})" if folded else ""))  # none works unseen
         for part in self._network_rows:
             part.setEnabled(settings.adjust)
         for part in self._kriging_rows:

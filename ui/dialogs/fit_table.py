@@ -41,6 +41,7 @@ class PointsTable(QTableView):
         self.setSortingEnabled(True)
         self._is_following = False
         self.selectionModel().selectionChanged.connect(self._selected_here)
+        self.horizontalHeader().sortIndicatorChanged.connect(self._fit_columns)
         self.points.modelReset.connect(self._show_selection)
         workspace.job_changed.connect(self.follow_job)
         workspace.status_changed.connect(self.viewport().update)
@@ -126,7 +127,12 @@ class PointsTable(QTableView):
         return run[run.index(first) :] if first in run else []
 
     def _fit_columns(self) -> None:
+        header = self.horizontalHeader()
+        header.setSortIndicatorShown(False)  # or every column would keep room for it
         self.resizeColumnsToContents()
+        header.setSortIndicatorShown(True)
+        if header.sortIndicatorSection() >= 0:
+            self.resizeColumnToContents(header.sortIndicatorSection())
         least = self.fontMetrics().horizontalAdvance("0000000.000") + 6  # room to type into an empty one
         for section in map(COLUMNS.index, COORDINATES):
             self.setColumnWidth(section, max(self.columnWidth(section), least))

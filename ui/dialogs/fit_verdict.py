@@ -31,8 +31,9 @@ class VerdictView:
         message, level = workspace.message
         if outcome := workspace.outcome:
             result = outcome.result
-            self._head(outcome.headline, result.model.verdict.level)
             warnings = list(dict.fromkeys([*workspace.warnings, *result.warnings]))
+            counted = tr("Warnings: {count}.", count=len(warnings)) if warnings else ""  # they may be out of sight
+            self._head(f"{outcome.headline} {counted}".strip(), result.model.verdict.level)
             self.notes.tell(message, _details(result), warnings, level, lead=result.model.verdict.text)
             return
         if workspace.problem:

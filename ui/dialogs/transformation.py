@@ -75,7 +75,7 @@ class TransformationBox(QWidget):
     def remember_in(self, memory: Memory) -> None:
         memory.keep(model=self.file, shift=self.numbers, convention=self.convention, transformation=self.kind)
 
-    def use(self, fitted: Any) -> None:
+    def use(self, fitted: Fitted) -> None:
         """The Fit window's model, saved or not. It is asked for at each use, so it is never out of date."""
         if self._fitted is not fitted:
             self._let_go()

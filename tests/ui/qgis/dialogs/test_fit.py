@@ -67,7 +67,7 @@ def test_the_simple_case_needs_no_tab_and_enter_presses_nothing(plugin, settle, 
 def test_a_blunder_is_found_by_sorting_switched_off_and_then_mended_in_the_file(plugin, settle, table):
     rewrite(table, "197633.274", "197636.274")
     dialog = opened_on(plugin, settle, table)
-    assert dialog.banner.text() == "Do not use it yet. Likely blunders in the fit: 1."
+    assert dialog.banner.text().startswith("Do not use it yet. Likely blunders in the fit: 1. Warnings: ")
     assert dialog.workspace.outcome.sureness is None
     header = dialog.table.horizontalHeader()
     title = QPoint(header.sectionViewportPosition(fit_points.COLUMNS.index("residual")) + 20, 8)
@@ -115,6 +115,16 @@ def test_a_layer_is_read_again_as_it_is_edited_and_its_points_outlast_it(plugin,
     assert "as they were last read" in settle(dialog)
     assert dialog.steps.layer.currentLayer() is not other
     assert (fitted(dialog)["P03"], fitted(dialog, "target_easting")["P01"]) == ("off", 197521.235)
+
+
+def test_a_layer_whose_file_is_rewritten_is_read_again(plugin, settle, table):
+    layer, dialog = add(table), plugin.open("fit.FitDialog")
+    dialog.steps.layer.setLayer(layer)
+    settle(dialog)
+    rewrite(table, "197521.235", "197521.2351")
+    QTest.qWait(1100)
+    settle(dialog)
+    assert fitted(dialog, "target_easting")["P01"] == 197521.2351
 
 
 def test_points_are_typed_pasted_edited_deleted_and_brought_back(plugin, settle, table):
@@ -273,6 +283,7 @@ def test_the_released_settings_are_honoured_and_kept(plugin, settle, table):
         QgsSettings().setValue(f"korean_datum/fit/{key}", value)
     dialog = plugin.open("fit.FitDialog")
     assert "affine (6 parameters) with kriging" in settle(dialog)
+    assert dialog.steps.unfold.text() == "More options (3)"
     assert dialog.workspace.model().options["network"]["geoid_height"] == 23.5
     dialog.close()
     assert {key: QgsSettings().value(f"korean_datum/fit/{key}") for key in stored} == stored

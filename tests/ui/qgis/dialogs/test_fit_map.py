@@ -75,6 +75,20 @@ def test_layers_in_one_system_must_be_told_apart(plugin, settle, canvas, tmp_pat
     assert np.allclose(control.column("source") - control.column("target"), 0.25)
 
 
+def test_a_converted_copy_over_the_new_layer_is_not_taken_for_it(plugin, settle, canvas, tmp_path):
+    layers = overlapping(canvas, tmp_path)
+    write_layer(tmp_path / "copy.gpkg", ["POINT ({} {})".format(*by_proj(SQUARE)[0])], epsg=5186)
+    canvas.setLayers([add(tmp_path / "copy.gpkg", "copy"), *layers])
+    dialog = plugin.open("fit.FitDialog")
+    press(dialog, "Add points from the map")
+    for _ in range(2):
+        click_map(canvas, NEW[0])
+    assert "each have a vertex there" in settle(dialog)
+    dialog.pick.target_layer.setLayer(layers[1])
+    click_map(canvas, NEW[0])
+    assert dialog.workspace.job.control().column("target").tolist() == [NEW[0].tolist()]
+
+
 def test_a_click_without_a_layer_is_named_as_rough(plugin, settle, canvas):
     canvas.setExtent(QgsRectangle(*NEW.min(axis=0), *NEW.max(axis=0)))
     dialog = plugin.open("fit.FitDialog")
