@@ -35,6 +35,7 @@ def _cases() -> dict[str, Case]:
             outside.table,
             _module("workbooks").workbook,
             _module("drawings").drawing,
+            _module("rasters").raster,
         ),
         *(_module("auditing").audit, outside.batch, routes.tenfold, outside.large_fit, routes.responsiveness),
         inside.start,

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...geodesy.conversions import Conversion
+from ...geodesy.systems import Box
 from .grid import Grid, Window, answered
 
 _TOLERANCE = 0.02  # pixels
@@ -29,6 +30,17 @@ class Mesh:
         first = np.maximum(np.floor(self.nodes.min(axis=(1, 2))) - _REACH, 0)
         last = np.minimum(np.ceil(self.nodes.max(axis=(1, 2))) + _REACH, [source.columns, source.rows])
         return Window(*map(int, first), *map(int, last - first)) if (last > first).all() else None
+
+    def extended_over(self, part: Window) -> tuple[np.ndarray, np.ndarray]:
+        """The nodes, continued until they cover `part` and counted from its corner, and the new pixel of the first."""
+        nodes = self.nodes - np.reshape([part.column, part.row], (2, 1, 1))
+        cells = np.array(nodes.shape[:0:-1]) - 1
+        first = nodes[:, 0, :1]
+        per_cell = (np.column_stack([nodes[:, 0, -1], nodes[:, -1, 0]]) - first) / cells
+        corners = np.linalg.solve(per_cell, np.array(Box(0, 0, part.columns, part.rows).lattice(2)) - first)
+        across, down = np.ceil(np.maximum(-corners.min(axis=1), corners.max(axis=1) - cells).clip(0)).astype(int) + 1
+        padded = np.pad(nodes, ((0, 0), (down, down), (across, across)), "reflect", reflect_type="odd")
+        return padded, -np.multiply((across, down), self.steps)
 
 
 def mesh_over(window: Window, source: Grid, target: Grid, conversion: Conversion) -> Mesh:

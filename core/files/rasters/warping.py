@@ -1,7 +1,7 @@
 """Resampling by GDAL's warper, a window at a time.
 
 PROJ has no formula for a kriged model or a local origin. So each new window carries a mesh of the old pixels that it
-comes from, as GDAL's "geolocation arrays". On the destination those are only interpolated, never inverted, and GDAL
+comes from, as GDAL's "geolocation arrays". On the destination those need only be interpolated, and GDAL
 never sees a coordinate system, so it cannot apply a shift of its own to positions or heights.
 """
 
@@ -15,8 +15,6 @@ from collections.abc import Generator, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any
-
-import numpy as np
 
 from ...geodesy.conversions import Conversion
 from ..gdal_access import Session, gdal_session
@@ -55,7 +53,7 @@ class Warper:
 
     def _warp(self, window: Window, mesh: Mesh, old: tuple[Window, Pixels] | None) -> Pixels:
         raster, layout, count = self._raster, self._layout, len(self._raster.bands)
-        with gdal_session(raster.path) as session:
+        with gdal_session(raster.path, GDAL_GEOLOC_INVERSE_METHOD="QUADTREE") as session:
             new = _in_memory(session, window, count, layout.data_type, layout.has_mask)
             if old is None:
                 for number in range(count - raster.has_alpha):
@@ -86,7 +84,7 @@ def _options(raster: Raster, layout: Layout, resampling: str) -> list[str]:
     options = ["-r", "near" if resampling == "nearest" else resampling, "-wm", "1000"]
     options += ["-to", "SRC_METHOD=NO_GEOTRANSFORM", "-to", "DST_METHOD=GEOLOC_ARRAY"]
     # GDAL would guess the scale from each window's shape, and blur a turned one.
-    settings = {"XSCALE": 1, "YSCALE": 1, "UNIFIED_SRC_NODATA": "NO", "NUM_THREADS": 1}
+    settings = {"XSCALE": 1, "YSCALE": 1, "UNIFIED_SRC_NODATA": "PARTIAL", "NUM_THREADS": 1}
     settings["INIT_DEST"] = spelled(blank_value(raster, layout))
     no_data = raster.no_data
     if no_data is None and raster.whole_range is None and layout.driver == "AAIGrid":
@@ -118,7 +116,8 @@ def _in_memory(session: Session, window: Window, bands: int, data_type: int, wit
 @contextmanager
 def _geolocation(session: Session, mesh: Mesh, part: Window) -> Iterator[dict[str, str]]:
     gdal, name = session.gdal, f"/vsimem/korean-datum-{uuid.uuid4().hex}.tif"
-    nodes = mesh.nodes - np.reshape([part.column, part.row], (2, 1, 1))
+    # GDAL 3.10 takes old pixels that it cannot find in the mesh for the edge of the world, and fills no-data there.
+    nodes, (first_column, first_row) = mesh.extended_over(part)
     _, rows, columns = nodes.shape
     try:
         arrays = session.check(gdal.GetDriverByName("GTiff").Create(name, columns, rows, 2, gdal.GDT_Float64))
@@ -129,8 +128,8 @@ def _geolocation(session: Session, mesh: Mesh, part: Window) -> Iterator[dict[st
             "X_BAND": "1",
             "Y_DATASET": name,
             "Y_BAND": "2",
-            "PIXEL_OFFSET": "0",
-            "LINE_OFFSET": "0",
+            "PIXEL_OFFSET": str(first_column),
+            "LINE_OFFSET": str(first_row),
             "PIXEL_STEP": str(mesh.steps[0]),
             "LINE_STEP": str(mesh.steps[1]),
             "GEOREFERENCING_CONVENTION": "TOP_LEFT_CORNER",

@@ -115,3 +115,10 @@ def test_a_file_cut_short_is_refused_by_name_and_leaves_nothing(command, tmp_pat
     source.write_bytes(source.read_bytes()[:100_000])
     assert command("convert", source, "-o", tmp_path / "b.tif", *words, status=1).error.startswith(str(source))
     assert list(tmp_path.iterdir()) == [source]
+
+
+def test_a_turned_raster_s_no_data_does_not_shrink(tmp_path):
+    values = np.where(noise(100, 100) < 128, 7, 0).astype("uint8")
+    turned = {"placement": (198_000, 0, 1, 451_000, 1, 0), "edit": lambda made: made.GetRasterBand(1).SetNoDataValue(0)}
+    source = write_raster(tmp_path / "a.tif", values, **turned)
+    assert read_raster(convert_file(source, tmp_path / "b.tif", target=5186)[0]).valid.sum() == (values > 0).sum()

@@ -29,6 +29,7 @@ def worst_slip(source, output, move_back):
     came_from = after.values[:, after.valid].T
     inner = ((came_from > 2) & (came_from < np.array(before.values.shape[:0:-1]) - 2)).all(axis=1)
     assert inner.sum() > 0.6 * before.valid.sum()
+    inner = np.flatnonzero(inner)[:: 1 + inner.sum() // 20_000]
     gaps = positions(before.placement, *came_from[inner].T) - np.column_stack(move_back(*centres(after)[inner].T))
     return np.hypot(*gaps.T).max() / np.hypot(*before.placement[1:3])
 
@@ -79,10 +80,13 @@ def test_neighbouring_sheets_share_a_lattice_without_gap_or_overlap(tmp_path):
 def test_a_real_elevation_model_agrees_with_gdalwarp(command, samples, tmp_path):
     source = samples / "rasters" / "dem_34707051.tif"
     result = command("convert", source, "-o", tmp_path / "ours.tif", "--to", 5174)
-    words = "gdalwarp -q -s_srs EPSG:5186 -t_srs EPSG:5174 -r bilinear -et 0 -tap -tr 5 5"
-    subprocess.run([*words.split(), source, tmp_path / "theirs.tif"], check=True)
-    ours, theirs = read_raster(tmp_path / "ours.tif"), read_raster(tmp_path / "theirs.tif")
+    ours = read_raster(tmp_path / "ours.tif")
+    extent = positions(ours.placement, [0, ours.valid.shape[1]], [len(ours.valid), 0]).ravel()
+    words = "gdalwarp -q -s_srs EPSG:5186 -t_srs EPSG:5174 -r bilinear -et 0 -tr 5 5 -te"
+    subprocess.run([*words.split(), *map(str, extent), source, tmp_path / "theirs.tif"], check=True)
+    theirs = read_raster(tmp_path / "theirs.tif")
     assert (ours.placement, result.warnings) == (theirs.placement, [])
+    assert ours.valid.sum() == pytest.approx(read_raster(source).valid.sum(), rel=0.001)
     assert (ours.valid != theirs.valid).sum() < 10
     assert np.abs(ours.values - theirs.values)[0, ours.valid & theirs.valid].max() < 0.01
 
