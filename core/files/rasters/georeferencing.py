@@ -11,7 +11,8 @@ import numpy as np
 
 from ...errors import KoreanDatumError
 from ...geodesy.definitions import read_system
-from ...geodesy.systems import System
+from ...geodesy.shifts import NATIONAL, POSITION_VECTOR, ZERO
+from ...geodesy.systems import KOREAN_1985, System
 from ...geodesy.wkt_writer import to_wkt
 from ...language import tr
 from ..gdal_access import Session
@@ -26,7 +27,13 @@ _LARGEST_SLIP = 0.01  # pixels
 
 def place_dataset(session: Session, dataset: Any, grid: Grid, system: System) -> None:
     reference = session.osr.SpatialReference()
-    reference.SetFromUserInput(system.id if system.epsg else to_wkt(system))
+    if dataset.GetDriver().ShortName == "HFA" and system.datum == KOREAN_1985:
+        # An .img always states a shift. Left blank it is zero, and QGIS draws the raster 300 m off.
+        shift = NATIONAL.about(ZERO)
+        numbers = [*shift.translation, *shift.rotation_in(POSITION_VECTOR), shift.scale_ppm]
+        reference.SetFromUserInput(to_wkt(system, towgs84=[float(number) for number in numbers]))
+    else:
+        reference.SetFromUserInput(system.id if system.epsg else to_wkt(system))
     dataset.SetGeoTransform(grid.placement)
     dataset.SetSpatialRef(reference)
 
@@ -62,6 +69,8 @@ def _reads_back(path: Path, grid: Grid, system: System) -> bool:
     with open_raster(path) as written:
         corners, declared = grid.lattice(2), written.crs_text
         slip = np.abs(np.subtract(written.grid.pixel(*grid.position(*corners)), corners)).max()
+        if written.driver == "HFA" and system.datum and not system.datum.is_world and system.datum != KOREAN_1985:
+            return False  # no shift that it could state is right
     try:
         return bool(slip < _LARGEST_SLIP and declared and (system.foreign or read_system(declared) == system))
     except KoreanDatumError:

@@ -56,7 +56,7 @@ def choose_layout(raster: Raster, driver: str, has_corners: bool, progress: Prog
     if driver == "AAIGrid":
         return _ascii_layout(raster, progress)
     needs_mark = has_corners and no_data is None and not (raster.has_alpha or raster.has_mask)
-    if needs_mark and limits is None:
+    if needs_mark and raster.number_type.kind == "f":
         no_data = math.nan
     elif needs_mark and limits and len(raster.bands) == 1 and raster.bits != 1 and not raster.is_signed_byte:
         no_data = spare_value(raster, limits, progress)

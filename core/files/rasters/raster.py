@@ -56,6 +56,8 @@ class Raster:
         self.session.forget()
         if declared.startswith(("LOCAL_CS", "ENGCRS")) and not catalogue.find(declared.split('"')[1]):
             declared = ""  # GDAL's spelling of a system that is not known
+        if self.driver == "HFA":  # which has no other way to state no shift
+            declared = declared.replace(",TOWGS84[0,0,0,0,0,0,0]", "")
         was_read = any(path.suffix.lower() == ".prj" for path in self.files)
         return beside if not declared or (was_read and beside and "[" in beside) else declared
 

@@ -16,6 +16,7 @@ from .georeferencing import finish_georeferencing, place_dataset
 from .grid import Grid, Window
 from .layout import Layout
 from .raster import Pixels, Raster, open_raster
+from .recognising import world_file_of
 from .warping import THREADS
 
 _WRITTEN_IN_PLACE = ("GTiff", "HFA")  # the others can only be copied from a finished raster
@@ -51,7 +52,7 @@ def write_raster(
         session.check()
     if layout.driver == "AAIGrid":  # GDAL's own may be in another case than ours
         stage.path.with_suffix(".prj").unlink(missing_ok=True)
-    finish_georeferencing(stage.path, grid, system)
+    finish_georeferencing(stage.path, grid, system, world_file_of(raster.path) is not None)
     with open_raster(stage.path) as written:
         return palette_warnings(raster, written.dataset)
 

@@ -128,3 +128,13 @@ def test_pixels_are_kept_only_within_a_tenth(command, tmp_path):
     assert "cannot be kept" in command("convert", fine, *words, status=1).error
     assert not (tmp_path / "b.tif").exists()
     assert 0.03 < command("convert", coarse, *words).layers[0]["raster"]["affine_error"] <= 0.1
+
+
+def test_an_imagine_file_on_the_old_datum_states_the_national_shift(command, tmp_path):
+    source = write_raster(tmp_path / "a.tif", noise(20, 20), corner=by_proj([CORNER])[0], epsg=5186)
+    convert_file(source, tmp_path / "b.img", target=5174, keep_pixels=True)
+    old = read_raster(tmp_path / "b.img")
+    as_others_read_it = Transformer.from_crs(old.dataset.GetProjection(), 5186, always_xy=True)
+    assert as_others_read_it.transform(*old.placement[::3]) == pytest.approx(by_proj([CORNER])[0], abs=0.01)
+    assert command("convert", tmp_path / "b.img", "-o", tmp_path / "c.tif").warnings == []
+    assert "Choose .tif" in command("convert", source, "-o", tmp_path / "d.img", "--to", 5171, status=1).error

@@ -88,6 +88,7 @@ def test_a_batch_takes_rasters_beside_layers_and_passes_over_photographs(command
     assert ": photo.jpg. " in result.warnings[0]
     for name in (scan_name, "tiles.tif", "dem.asc"):
         assert read_raster(tmp_path / "out" / name).placement[3] == pytest.approx(551305.2, abs=1)
+    assert list((tmp_path / "out").glob("scan.??w"))
     assert command("convert", folder, "-o", tmp_path / "out", *words).counts == {"skipped": 4}
 
 
