@@ -18,7 +18,7 @@ from raster_support import (
     wavy_model,
     write_raster,
 )
-from support import by_proj
+from support import by_proj, write_control
 
 pytestmark = [pytest.mark.gdal, pytest.mark.filterwarnings("ignore::UserWarning")]
 
@@ -138,3 +138,17 @@ def test_an_imagine_file_on_the_old_datum_states_the_national_shift(command, tmp
     assert as_others_read_it.transform(*old.placement[::3]) == pytest.approx(by_proj([CORNER])[0], abs=0.01)
     assert command("convert", tmp_path / "b.img", "-o", tmp_path / "c.tif").warnings == []
     assert "Choose .tif" in command("convert", source, "-o", tmp_path / "d.img", "--to", 5171, status=1).error
+
+
+@pytest.mark.slow
+def test_a_jump_between_districts_is_warned_of(command, tmp_path):
+    old = CORNER + np.random.default_rng(3).uniform(0, 1, (30, 2)) * [60, -60]
+    is_east = old[:, 0] > CORNER[0] + 30
+    districts = np.where(is_east, "east", "west")
+    write_control(tmp_path / "c.csv", old, by_proj(old) + is_east[:, None] * [0, 0.9], district=districts)
+    model = tmp_path / "m.json"
+    command("fit", tmp_path / "c.csv", "--from", 5174, "--to", 5186, "--mean-deviation", "-o", model)
+    source = write_raster(tmp_path / "a.tif", noise(240, 240), 0.25)
+    words = ("convert", source, "-o", tmp_path / "b.tif", "--model", model, "--overwrite")
+    assert any("jumps" in warning for warning in command(*words).warnings)
+    assert not any("jumps" in warning for warning in command(*words, "--district", "east").warnings)
