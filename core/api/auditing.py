@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from contextlib import ExitStack
 from dataclasses import dataclass
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from ..files.reports.document import Document
 from ..files.reports.notebook import notebook_html
 from ..files.tables.in_memory import Columns
 from ..files.vectors.formats import choose_layer, open_dataset
+from ..files.vectors.layer import Layer
 from ..fitting.model import Model
 from ..fitting.verdict import Verdict
 from ..jobs.cadastre.audit import audited_systems, run_audit
@@ -21,6 +23,7 @@ from ..jobs.cadastre.options import AuditOptions
 from ..jobs.converting.request import Request
 from ..jobs.fitting.control_files import load_control
 from .arguments import AnyPath, AnySystem, checked_model, points_input, system_text, warn
+from .frames import FrameLayer
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -55,7 +58,7 @@ def audit(
     points: AnyPath | Columns | None = None,
     model: Model | None = None,
     *,
-    parcels: AnyPath | None = None,
+    parcels: AnyPath | Any | None = None,
     source: AnySystem | None = None,
     target: AnySystem | None = None,
     reverse: bool = False,
@@ -73,7 +76,7 @@ def audit(
     Args:
         points: Check points, as for `fit`. A column `kind` says "control" or "boundary".
         model, reverse: The model and its direction. Without one, the national transformation is audited.
-        parcels, layer: A polygon file before conversion, and its layer if it has several.
+        parcels, layer: Polygons before conversion, as a file or a GeoDataFrame; and a file's layer if it has several.
         source, target: By default the model's.
         rule, tolerance: The rule's name, and metres in place of its tolerance.
         scale: The map scale's denominator, such as 1200. Parcels need it.
@@ -86,8 +89,12 @@ def audit(
     """
     request = Request(system_text(source), system_text(target), checked_model(model), reverse)
     control = None if points is None else load_control([points_input(points)], *audited_systems(request))
+    polygons: Layer | None
     with ExitStack() as stack:
-        polygons = None if parcels is None else choose_layer(stack.enter_context(open_dataset(Path(parcels))), layer)
+        if isinstance(parcels, (str, PathLike)):
+            polygons = choose_layer(stack.enter_context(open_dataset(Path(parcels))), layer)
+        else:
+            polygons = None if parcels is None else FrameLayer(parcels)
         found = run_audit(control, polygons, request, AuditOptions(rule, tolerance, scale, id_field, area_field))
     warn(found.warnings)
     data = plain(audit_data(found))

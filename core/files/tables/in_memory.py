@@ -29,6 +29,9 @@ class ColumnsTable(Table):
     def __init__(self, columns: Columns) -> None:
         self.name, self.notes = tr("the given columns"), []
         named = [(str(title), _texts(str(title), values)) for title, values in columns.items()]
+        index: Any = getattr(columns, "index", None)  # a DataFrame's, which often holds the points' names
+        if (title := getattr(index, "name", None)) is not None and str(title) not in dict(named):
+            named.insert(0, (str(title), _texts(str(title), index)))
         if len({len(texts) for _, texts in named}) > 1:
             raise KoreanDatumError(
                 tr(
