@@ -65,8 +65,8 @@ def to_geometries(records: Records, with_m: bool) -> Geometries:
 
 def _outers(records: Records, paths: Rings) -> np.ndarray:
     is_polygon = (records.kinds % 10 == SHAPE_POLYGON)[paths.owners]
-    own = np.arange(len(paths.owners))
-    return np.where(is_polygon, outer_rings(paths), own) if is_polygon.any() else own
+    themselves = np.arange(len(paths.owners))
+    return np.where(is_polygon, outer_rings(paths), themselves) if is_polygon.any() else themselves
 
 
 def _is_multi(records: Records, parts: np.ndarray) -> np.ndarray:

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from ....geodesy.ellipsoids import METRES_PER_DEGREE
 from ....language import deferred, listing, tr
 from ....progress import Progress
 from ..layer import Rewrite, write_prj
@@ -21,7 +22,7 @@ from .site import Extent, widened
 from .skeleton import FIRST_FREE_HANDLE, MODEL_SPACE, ending, opening
 
 _FEATURES_AT_ONCE, _BYTES_AT_ONCE = 500, 2**22
-_TEXT_HEIGHT, _LINE_SPACING, _METRES_A_DEGREE = 2.0, 1.5, 111_000
+_TEXT_HEIGHT, _LINE_SPACING = 2.0, 1.5
 _LONGEST_TEXT = _LONGEST_NAME = 250
 _NOT_IN_NAMES = re.compile(r'[<>/\\":;?*|,=`^\x00-\x1f]')
 _CLOSED, _IN_3D, _VERTEX_IN_3D = 1, 8, 32
@@ -153,7 +154,7 @@ class _Drawing:
         """TEXT holds one line, so further lines are set below it."""
         plain = _in_basic_plane(text)
         self._losses[_CHARACTERS] += plain != text
-        height = _TEXT_HEIGHT / (_METRES_A_DEGREE if self._in_degrees else 1)
+        height = _TEXT_HEIGHT / (METRES_PER_DEGREE[1] if self._in_degrees else 1)
         lines = [
             line[start : start + _LONGEST_TEXT]
             for line in plain.strip("\r\n").splitlines()
