@@ -77,6 +77,18 @@ def derived_distances(control: ControlSet) -> SurfaceDistances:
     return SurfaceDistances(Distances(first, second, lengths, _gnss_sigma(lengths)), everywhere, ~everywhere)
 
 
+def without_copies(baselines: Sequence[Baseline]) -> tuple[list[Baseline], list[str]]:
+    """Each measurement once, and a warning of any that is listed again: a copy would pass for a check of it."""
+    distinct: dict[tuple[frozenset[str], float], Baseline] = {}
+    copies = []
+    for line in baselines:
+        if (key := (frozenset((line.first, line.second)), line.length)) in distinct:
+            copies.append(f"{line.first}-{line.second}")
+        distinct.setdefault(key, line)
+    text = tr("These distances are listed again with the very same length, and count once: {names}.")
+    return list(distinct.values()), [text.format(names=listing(copies, 5))] if copies else []
+
+
 def measured_distances(control: ControlSet, baselines: Sequence[Baseline]) -> SurfaceDistances:
     ends = [name for line in baselines for name in (line.first, line.second)]
     control.named(ends)

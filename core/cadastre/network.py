@@ -14,7 +14,7 @@ from ..fitting.distributions import chi_square_quantile, normal_quantile
 from ..geodesy.planar import lengths
 from ..language import listing, tr
 from ..progress import SILENT, Progress
-from .baselines import Baseline, derived_distances, measured_distances
+from .baselines import Baseline, derived_distances, measured_distances, without_copies
 from .placing import approximate_positions, lay_on
 from .scale import Geoid, Scale, choose_geoid, fixed_scale, free_scale
 from .trilateration import Distances, Trilateration, check_connected, check_rigid, trilaterate
@@ -120,7 +120,7 @@ def adjust_network(control: ControlSet, options: NetworkOptions, progress: Progr
     in_source, fixed, names = control.in_source_system, control.named(options.fixed), control.column("name").tolist()
     _check(control, in_source, fixed)
     registered = np.where(in_source[:, None], control.column("source") * control.source.unit, np.nan)
-    baselines = [line for line in options.baselines if not {line.first, line.second} & left_out]
+    baselines, copied = without_copies([line for line in options.baselines if not {line.first, line.second} & left_out])
     surface = measured_distances(control, baselines) if options.baselines else derived_distances(control)
     check_connected(surface.distances, names)
     positions = approximate_positions(control, surface.distances)
@@ -154,7 +154,7 @@ def adjust_network(control: ControlSet, options: NetworkOptions, progress: Progr
         scale=scale,
         variance_factor=float(((result.residuals / distances.sigmas) ** 2).sum() / freedom) if checked else None,
         measured=bool(options.baselines),
-        warnings=getattr(options.baselines, "warnings", ()),
+        warnings=[*getattr(options.baselines, "warnings", ()), *copied],
     )
 
 

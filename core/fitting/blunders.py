@@ -9,7 +9,7 @@ neighbours share, a point is judged against its neighbours instead.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -37,6 +37,7 @@ _WITHOUT_SCALE = ("translation", "rigid", "three-parameter")
 class Blunders:
     flagged: np.ndarray
     findable: np.ndarray  # metres: the smallest horizontal blunder at each point that would usually be found; or inf
+    like_a_block: np.ndarray  # where a flag may mean a small block of distortion instead
     local: bool = False  # whether the points were judged against their neighbours
 
 
@@ -57,11 +58,12 @@ def search_blunders(fitter: Estimator, used: np.ndarray, progress: Progress = SI
         return found
     # A method too simple for the network misses its outer points, which is no fault of theirs.
     scaled = _search(estimator("helmert", fitter.control), used, progress)
-    return Blunders(found.flagged & scaled.flagged, np.maximum(found.findable, scaled.findable), found.local)
+    return replace(scaled, flagged=found.flagged & scaled.flagged, findable=np.maximum(found.findable, scaled.findable))
 
 
 def _search(fitter: Estimator, used: np.ndarray, progress: Progress) -> Blunders:
-    count, untested = int(used.sum()), Blunders(np.zeros_like(used), np.full(len(used), np.inf))
+    count, like_a_block = int(used.sum()), np.zeros_like(used)
+    untested = Blunders(np.zeros_like(used), np.full(len(used), np.inf), like_a_block)
     if count < METHODS[fitter.method].fewest_points + 2:
         return untested
     try:
@@ -77,13 +79,14 @@ def _search(fitter: Estimator, used: np.ndarray, progress: Progress) -> Blunders
             suspect = suspect & local.fails(_CONFIRMING_RATIO) | local.fails()
             findable = np.clip(findable, local.findable(_CONFIRMING_RATIO), local.findable())
         else:
-            suspect, findable = local.fails(), local.findable()
+            suspect, findable, like_a_block = local.fails(), local.findable(), local.like_a_block(used)
     else:
         suspect &= ~in_block(fitter.positions, residuals, sizes, suspect)
     gaps = nearest_others(fitter.positions, used, 3)[1].mean(axis=1)
     strain = np.minimum(_NETWORK_STRAIN * gaps, _GROSS_RATIO * np.median(sizes[used]))
-    flagged = suspect & (sizes > strain) | _fails_in_height(solution, count)
-    return Blunders(flagged, np.maximum(findable, strain + np.median(sizes[used]) * (strain > findable)), is_local)
+    findable = np.maximum(findable, strain + np.median(sizes[used]) * (strain > findable))
+    in_height = _fails_in_height(solution, count)
+    return Blunders(suspect & (sizes > strain) | in_height, findable, like_a_block & ~in_height, is_local)
 
 
 def findable_text(findable: np.ndarray) -> str:

@@ -20,7 +20,7 @@ def clusters(positions: np.ndarray) -> np.ndarray:
     flatters the test (Roberts et al. 2017, Ecography 40, on blocking). Each cluster is the points around a leader,
     so that a traverse does not chain into one. The order of the rows does not matter.
     """
-    radius = max(_CLUSTER_RADIUS * float(np.median(_gaps(positions)[1])), SAME_PLACE)
+    radius = max(_CLUSTER_RADIUS * usual_gap(positions), SAME_PLACE)
     order = np.lexsort(positions.T[::-1])
     ordered, labels, count = positions[order], np.full(len(positions), -1), 0
     reaches = np.searchsorted(ordered[:, 0], ordered[:, 0] + radius, side="right")
@@ -30,6 +30,11 @@ def clusters(positions: np.ndarray) -> np.ndarray:
             strip[(strip < 0) & (lengths(ordered[leader:reach] - ordered[leader]) <= radius)] = count
             count += 1
     return labels[np.argsort(order)]
+
+
+def usual_gap(positions: np.ndarray) -> float:
+    """The median distance from a place among the points to the nearest of them: about half their spacing."""
+    return float(np.median(_gaps(positions)[1]))
 
 
 def extrapolated(positions: np.ndarray) -> np.ndarray:

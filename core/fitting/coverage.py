@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from .distributions import chi_square_quantile, misses_allowed, normal_quantile
+from .neighbours import nearest_of_many
 
 COVERAGE = CONFIDENCE = 0.95
 # With fewer, a block of its own too easily lies unseen between the points.
@@ -16,6 +17,7 @@ FEWEST_POINTS = 10
 _MOST_TO_ASK_FOR = 1000
 _REGISTER_SIGMA = 0.01  # metres; no point is a better witness than the centimetre to which it is registered
 _NEGLIGIBLE = 0.1  # of one point's weight
+_WITNESSES = 5  # a point and its four nearest
 
 
 @dataclass(frozen=True)
@@ -94,6 +96,26 @@ class Evidence:
 def within(errors: np.ndarray | float, tolerances: np.ndarray | float) -> np.ndarray:
     """To the millimetre, as results are reported, so that 0.070 is not failed for a rounding error."""
     return np.round(errors, 3) <= tolerances + 1e-9
+
+
+def sigmas_among_neighbours(positions: np.ndarray, sigmas: np.ndarray) -> np.ndarray:
+    """The sigmas by which to weigh evidence: a point counts less only as far as a neighbour is better.
+
+    The verdict speaks of the whole area, so a part of it that has only poor points must not drop out of the evidence.
+    The odd poor point without a better neighbour is no such part.
+    """
+    if not (stated := np.isfinite(sigmas)).any():
+        return sigmas
+    variances = np.where(stated, sigmas, np.median(sigmas[stated])) ** 2
+    best_nearby = variances[nearest_of_many(positions, positions, _WITNESSES)[0]].min(axis=1)
+    shared = np.minimum(best_nearby, variances) - variances.min()
+    is_poor = shared > variances.min() + _REGISTER_SIGMA**2  # at under half the weight of the best
+    return np.sqrt(variances - shared) if more_than_the_odd_one(int(is_poor.sum()), len(sigmas)) else sigmas
+
+
+def more_than_the_odd_one(count: int, total: int) -> bool:
+    """Whether so many points are too many to be set aside from a claim about 95 % of them."""
+    return count > max(1, (1 - COVERAGE) * total + 1e-9)
 
 
 def _misses_expected(count: int) -> int:

@@ -23,6 +23,8 @@ _UNRELIABLE_RATIO = 6.0  # times the median discrepancy: such a point does not h
 _NEIGHBOURS = 8
 _ROUNDS = 3
 _PLANE_MUST_GAIN = 0.7
+LARGEST_DISTORTION = 1.0  # metres; a point that misses by less may only be where the distortion is strongest
+_STEP_RATIO = 4.0  # the steps that several points confirm are seldom a network's largest
 _AGREEMENT = 0.25  # of a suspect's discrepancy
 
 
@@ -43,6 +45,11 @@ class LocalTest:
 
     def fails(self, ratio: float = BLUNDER_RATIO) -> np.ndarray:
         return (self.discrepancies > self._limits(ratio)) & ~self.in_block
+
+    def like_a_block(self, used: np.ndarray) -> np.ndarray:
+        """Points that may be alone in a block, since the network has blocks with steps of that order elsewhere."""
+        step = self.discrepancies[self.in_block & used].max(initial=0)
+        return self.discrepancies < min(_STEP_RATIO * step, LARGEST_DISTORTION)
 
 
 def compare_locally(

@@ -68,6 +68,15 @@ def blunder_findings(names: Sequence[str]) -> list[Verdict]:
     return [Verdict(BAD, text)]
 
 
+def lone_block_findings(names: Sequence[str]) -> list[Verdict]:
+    """`names` are flagged points of a fit that may as well be alone in a block of distortion."""
+    text = tr(
+        "These points differ from their neighbours, and may be blunders or lie in small blocks of their own: {names}. "
+        "Survey a point beside each to tell which."
+    )
+    return [Verdict(DOUBTFUL, text.format(names=listing(names)))] if names else []
+
+
 def unjudged(blunders: Sequence[str] = ()) -> Verdict:
     """For a model that brings no verdict: typed in, a preset, or from a file of format 1."""
     text = tr("This model carries no evidence of its accuracy. Audit it on check points, or fit it again.")

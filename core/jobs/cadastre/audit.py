@@ -19,7 +19,7 @@ from ...progress import SILENT, Progress
 from ..converting.plan import make_plan
 from ..converting.request import Request
 from ..fitting.belts import in_one_belt
-from .audit_verdicts import parcels_verdict, points_verdicts, unchecked_verdict
+from .audit_verdicts import parcels_verdict, points_verdicts, reach_verdicts, rounding_verdicts, unchecked_verdict
 from .independence import independent_points
 from .options import AuditOptions
 from .parcels_audit import ParcelsAudit, audit_parcels
@@ -75,7 +75,9 @@ def run_audit(
         with concerning(parcels.name):
             checked, conversion = audit_parcels(parcels, request, options, warnings, progress)
         operation, is_exact = conversion.describe(), model is None and conversion.accuracy == 0
-        verdicts += [unchecked_verdict()] if points is None and not is_exact else []
+        if not is_exact:
+            verdicts += [unchecked_verdict()] if points is None else reach_verdicts(points, checked, request)
+        verdicts += rounding_verdicts(request.round_to, options.boundary_tolerance)
         verdicts.append(parcels_verdict(checked))
         warnings += _field_check_warnings(checked)
     return Audit(rule, options, request.round_to, operation, points, checked, verdicts, list(dict.fromkeys(warnings)))

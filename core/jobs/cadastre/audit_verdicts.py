@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import math
+
 from ...cadastre.points_audit import PointsAudit
 from ...files.reports.document import number
+from ...fitting.coverage import within
 from ...fitting.verdict import BAD, DOUBTFUL, GOOD, Verdict, combined
 from ...geodesy.planar import lengths, rms
-from ...language import listing, tr
+from ...language import length_text, listing, tr
 from ..converting.request import Request
-from .independence import judge_points
+from .independence import beyond_the_points, judge_points
 from .parcels_audit import ParcelsAudit
 
 
@@ -34,6 +37,24 @@ def points_verdicts(points: PointsAudit, request: Request, tolerance: float) -> 
 def unchecked_verdict() -> Verdict:
     text = tr("Not passed: there is no independent check of the positions. Add check points that are not in the fit.")
     return Verdict(DOUBTFUL, text)
+
+
+def reach_verdicts(points: PointsAudit, parcels: ParcelsAudit, request: Request) -> list[Verdict]:
+    """Points vouch for their own area only."""
+    distance = beyond_the_points(points, request, parcels.outermost, parcels.source)
+    text = tr(
+        "Not passed: parcels lie up to {distance} outside the area of the points, where nothing checks them. Add "
+        "check points there, or leave those parcels out."
+    )
+    return [] if distance is None else [Verdict(DOUBTFUL, text.format(distance=length_text(distance)))]
+
+
+def rounding_verdicts(unit: float | None, tolerance: float) -> list[Verdict]:
+    """The points are judged unrounded, which holds while rounding takes no more than half the tolerance."""
+    if unit is None or within(shift := unit / math.sqrt(2), tolerance / 2):
+        return []
+    text = tr("Not passed: rounding to {unit:g} m alone moves a vertex by up to {shift:.2f} m. Choose a finer unit.")
+    return [Verdict(DOUBTFUL, text.format(unit=unit, shift=shift))]
 
 
 def parcels_verdict(parcels: ParcelsAudit) -> Verdict:

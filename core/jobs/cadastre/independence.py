@@ -7,13 +7,18 @@ from typing import Any
 import numpy as np
 
 from ...cadastre.points_audit import PointsAudit
-from ...fitting.clusters import SAME_PLACE, clusters, extrapolated
+from ...fitting.area import Area
+from ...fitting.clusters import SAME_PLACE, clusters, extrapolated, usual_gap
 from ...fitting.control import OFF, ControlSet
-from ...fitting.coverage import Evidence
-from ...fitting.verdict import Verdict, judge
+from ...fitting.coverage import Evidence, sigmas_among_neighbours
+from ...fitting.model import Model
+from ...fitting.verdict import BOUNDARY_TOLERANCE, DOUBTFUL, Verdict, judge
 from ...geodesy.planar import lengths, nearest
 from ...geodesy.routes import route
+from ...geodesy.systems import System
 from ..converting.request import Request
+
+_REACH = 5  # usual gaps; scattered points leave the corners of their district about that far outside
 
 
 def independent_points(control: ControlSet, request: Request) -> np.ndarray:
@@ -27,24 +32,64 @@ def independent_points(control: ControlSet, request: Request) -> np.ndarray:
 def judge_points(points: PointsAudit, request: Request, tolerance: float) -> Verdict:
     """The one verdict, with the independent points as its check points."""
     control, errors = points.control.only(points.independent), lengths(points.errors[points.independent])
-    known = request.model.points if request.model else ()
-    records = [record for record in known if record["role"] != OFF and record.get("held_out") is not None]
+    records = _witnesses(request.model)
     positions = np.vstack(_in_one_plane(control, records, request)) if records else control.in_plane("source")[1]
-    groups, sigmas = clusters(positions), control.column("sigma")
-    held_out, their_sigmas = (np.array([record[key] for record in records], float) for key in ("held_out", "sigma"))
+    audited, known = slice(len(errors)), slice(len(errors), None)
+    held_out, their_sigmas = _held_out(records, positions[known])
+    groups = clusters(positions)
+    sigmas = sigmas_among_neighbours(positions, np.append(control.column("sigma"), their_sigmas))
+    checks = Evidence.of(errors, sigmas[audited], groups[audited])
+    model = request.model if records and not checks.shows(tolerance) else None
+    if model and _doubted_despite_its_errors(model, positions[known], held_out, their_sigmas):
+        return model.verdict
+    return judge(Evidence.of(np.append(errors, held_out), sigmas, groups), checks, tolerance)
+
+
+def beyond_the_points(points: PointsAudit, request: Request, places: np.ndarray, system: System) -> float | None:
+    """Metres by which places in `system` lie outside the audited points and the model's; None if within their reach."""
+    plane, positions = points.control.in_plane("source")
+    if records := _witnesses(request.model):
+        positions = np.vstack([positions, _moved(*_recorded(records, request), plane) * plane.unit])
+    distance = Area.around(plane, positions / plane.unit).outside(*_moved(places, system, plane).T)[1]
+    return distance if distance > _REACH * usual_gap(positions) else None
+
+
+def _witnesses(model: Model | None) -> list[dict[str, Any]]:
+    known = model.points if model else ()
+    return [record for record in known if record["role"] != OFF and record.get("held_out") is not None]
+
+
+def _held_out(records: list[dict[str, Any]], positions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The errors that count in a model's own verdict, and their sigmas."""
+    errors, sigmas = (np.array([record[key] for record in records], float) for key in ("held_out", "sigma"))
     if len(used := np.flatnonzero([record["used"] for record in records])):
-        held_out[used[extrapolated(positions[len(errors) + used])]] = np.nan
-    together = Evidence.of(np.append(errors, held_out), np.append(sigmas, their_sigmas), groups)
-    return judge(together, Evidence.of(errors, sigmas, groups[: len(errors)]), tolerance)
+        errors[used[extrapolated(positions[used])]] = np.nan
+    return errors, sigmas
+
+
+def _doubted_despite_its_errors(model: Model, positions: np.ndarray, errors: np.ndarray, sigmas: np.ndarray) -> bool:
+    """As after dropping many points. Its cross-validation is then what is in doubt, and cannot help an audit."""
+    if model.verdict.level != DOUBTFUL:
+        return False
+    evidence = Evidence.of(errors, sigmas_among_neighbours(positions, sigmas), clusters(positions))
+    return evidence.shows((model.options or {}).get("tolerance", BOUNDARY_TOLERANCE))
+
+
+def _moved(positions: np.ndarray, source: System, target: System) -> np.ndarray:
+    return np.column_stack(route(source, target).move(*np.ascontiguousarray(positions.T)))
 
 
 def _in_one_plane(
     control: ControlSet, records: list[dict[str, Any]], request: Request
 ) -> tuple[np.ndarray, np.ndarray]:
     """The audited points and a model's, in metres, on the side from which the model is applied."""
-    side = "target" if request.reverse else "source"
-    system = getattr(request.model, side)
-    known = np.array([[record[f"{side}_{axis}"] for axis in system.axes] for record in records], dtype=float)
-    audited = np.column_stack(route(control.source, system).move(*np.ascontiguousarray(control.column("source").T)))
+    known, system = _recorded(records, request)
+    audited = _moved(control.column("source"), control.source, system)
     metres = np.array(system.metres_per_unit(np.median(known[:, 1])))
     return audited * metres, known * metres
+
+
+def _recorded(records: list[dict[str, Any]], request: Request) -> tuple[np.ndarray, System]:
+    side = "target" if request.reverse else "source"
+    system = getattr(request.model, side)
+    return np.array([[record[f"{side}_{axis}"] for axis in system.axes] for record in records], dtype=float), system

@@ -46,6 +46,8 @@ class ParcelsAudit:
     point_tolerance: float
     scale: int
     bend: float
+    source: System
+    outermost: np.ndarray  # a few vertices that span the layer, in `source`
 
     @cached_property
     def expected(self) -> np.ndarray:
@@ -88,6 +90,7 @@ class _Block(NamedTuple):
     bounds: np.ndarray
     bend: float
     converted: Rings
+    outermost: np.ndarray
 
 
 def audit_parcels(
@@ -136,6 +139,8 @@ def audit_parcels(
         point_tolerance=tolerance,
         scale=options.scale,
         bend=max(block.bend for block in blocks) * plan.target.unit,
+        source=plan.source,
+        outermost=np.vstack([block.outermost for block in blocks]),
     )
     return audit, plan.conversion
 
@@ -154,7 +159,14 @@ def _examine(
         np.maximum.at(bounds, before.owners, np.maximum.reduceat(at_vertices, before.bounds[:-1]))
     longest = None if request.model and request.model.field else _LONGEST_SIDES
     bend = greatest_bend(before, exact.points, move, longest, progress)
-    return _Block(np.array(areas), made_invalid(before, after, progress), bounds, bend, after)
+    return _Block(np.array(areas), made_invalid(before, after, progress), bounds, bend, after, _outermost(before))
+
+
+def _outermost(rings: Rings) -> np.ndarray:
+    """The farthest vertex towards each of the eight points of the compass."""
+    east, north = rings.points.T
+    spans = (east, north, east + north, east - north) if len(east) else ()
+    return rings.points[[end for span in spans for end in (span.argmin(), span.argmax())]]
 
 
 def _expected(registered: np.ndarray, before: np.ndarray) -> np.ndarray:

@@ -43,6 +43,37 @@ def test_a_bad_model_fails_whatever_the_check_points_say():
     assert (audit.points.passed.all(), audit.verdict.level) == (True, "bad")
 
 
+def test_a_few_check_points_do_not_lift_a_doubt_about_dropped_points():
+    source, target = surveyed(40, 0.005)
+    target[:4] += [[0.3, 0], [0, 0.3], [-0.3, 0], [0, -0.3]]
+    model = fitted(source, target, options={"drop_flagged": True}).model
+    audit = audited(control_set(*surveyed(2, 0.005, seed=7)), model)
+    assert (audit.passed, "dropped points" in audit.verdict.text) == (False, True)
+    assert audited(control_set(*surveyed(20, 0.005, seed=7)), model).passed
+
+
+def with_parcel(folder, shift, tolerance=None, **request):
+    ends = (5186, 5174) if request.get("reverse") else (5174, 5186)
+    checks, ring = surveyed(20, 0.005, seed=7), np.add(SQUARE, shift)
+    checks, ring = (checks[::-1], by_proj(ring)) if request.get("reverse") else (checks, ring)
+    with open_dataset(write_shapefile(folder / f"{shift}.shp", [[ring]], prj=None)) as dataset:
+        asked, options = Request(*map(str, ends), **request), AuditOptions(tolerance=tolerance, scale=1200)
+        return run_audit(control_set(*checks, ends), choose_layer(dataset, None), asked, options)
+
+
+@pytest.mark.parametrize("way", ["national", "model", "reverse"])
+def test_points_do_not_vouch_for_parcels_far_from_them(tmp_path, way):
+    request = {} if way == "national" else {"model": fitted(*CONTROL).model, "reverse": way == "reverse"}
+    assert with_parcel(tmp_path, 0, **request).passed
+    far = with_parcel(tmp_path, 15_000, **request)
+    assert (far.verdict.level, "outside the area of the points" in far.verdict.text) == ("doubtful", True)
+
+
+@pytest.mark.parametrize(("unit", "tolerance", "passed"), [(0.01, 0.07, True), (0.1, 0.07, False), (0.1, 0.36, True)])
+def test_rounding_must_leave_room_in_the_tolerance(tmp_path, unit, tolerance, passed):
+    assert with_parcel(tmp_path, 0, tolerance, round_to=unit).passed == passed
+
+
 @pytest.mark.parametrize("districts", ["AAAB", "AABB", "BBBB"])
 @pytest.mark.parametrize("blunder", [3.0, 0.7])
 def test_a_blunder_in_the_control_excuses_no_district(districts, blunder):

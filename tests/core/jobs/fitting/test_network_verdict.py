@@ -88,3 +88,11 @@ def test_a_blunder_that_the_adjustment_absorbs_is_still_found(count):
     result = fitted(source, target, "affine", SYSTEMS, {"network": NetworkOptions()})
     assert (result.model.flagged, result.model.verdict.level) == (["P5"], "bad")
     assert result.base.blunders.findable.min() > 0.1
+
+
+def test_a_distance_listed_from_both_ends_does_not_check_itself():
+    places = scattered(3)
+    there, back = grid_baselines(places), grid_baselines(places, [(1, 0), (2, 0), (2, 1)])
+    _, verdict, warnings = adjusted(places, there + back)
+    assert (verdict.level, "count once" in " ".join(warnings)) == ("doubtful", True)
+    assert adjusted(places, there + grid_baselines(places, noise=0.003))[1].level == "good"
