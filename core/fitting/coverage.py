@@ -17,7 +17,7 @@ FEWEST_POINTS = 10
 _MOST_TO_ASK_FOR = 1000
 _REGISTER_SIGMA = 0.01  # metres; no point is a better witness than the centimetre to which it is registered
 _NEGLIGIBLE = 0.1  # of one point's weight
-_WITNESSES = 5  # a point and its four nearest
+_WITNESSES = 4  # a point and its three nearest
 
 
 @dataclass(frozen=True)
@@ -116,6 +116,12 @@ def sigmas_among_neighbours(positions: np.ndarray, sigmas: np.ndarray) -> np.nda
 def more_than_the_odd_one(count: int, total: int) -> bool:
     """Whether so many points are too many to be set aside from a claim about 95 % of them."""
     return count > max(1, (1 - COVERAGE) * total + 1e-9)
+
+
+def largest_rms(rms: float, count: int) -> float:
+    """The upper confidence limit of an RMS in cross-validation, s √(f / χ²), where the fit takes two points' worth."""
+    freedom = max(count - 2, 1)
+    return rms * math.sqrt(freedom / chi_square_quantile(1 - CONFIDENCE, freedom))
 
 
 def _misses_expected(count: int) -> int:

@@ -8,17 +8,17 @@ import numpy as np
 
 from ...fitting.clusters import clusters, extrapolated, widest_gaps
 from ...fitting.control import CHECK, USED, ControlSet
-from ...fitting.coverage import Evidence
+from ...fitting.coverage import FEWEST_POINTS, Evidence, largest_rms, more_than_the_odd_one, sigmas_among_neighbours
+from ...fitting.discrepancies import LARGEST_DISTORTION
 from ...fitting.fields import DistrictMeans
 from ...fitting.kriging import KrigedField
 from ...fitting.methods import METHODS
 from ...fitting.model import Model
-from ...fitting.verdict import DOUBTFUL, GOOD, Verdict, combined, judge
+from ...fitting.verdict import DOUBTFUL, GOOD, Verdict, blunder_findings, combined, judge, lone_block_findings
 from ...language import listing, tr
 
 _NAMED_PLACES = 3
 _MOST_PLACES = 30
-_LARGEST_DISTORTION = 1.0  # metres; a dropped point that misses by less may only be where the distortion is strongest
 
 
 @dataclass(frozen=True)
@@ -34,28 +34,35 @@ def judge_fit(
     model: Model, control: ControlSet, errors: np.ndarray, findings: list[Verdict], tolerance: float
 ) -> Judgement:
     """`errors` are lengths: of a used point with its cluster left out, and of any other as it is converted."""
-    roles, positions, sigmas = control.column("role"), control.in_plane("source")[1], control.column("sigma")
+    roles, positions = control.column("role"), control.in_plane("source")[1]
     errors, used = errors.copy(), np.flatnonzero(roles == USED)
     errors[used[extrapolated(positions[used])]] = np.nan
     heard = (roles == USED) | (roles == CHECK)
     groups, is_check = clusters(positions[heard]), roles[heard] == CHECK
-    evidence = Evidence.of(errors[heard], sigmas[heard], groups)
-    checks = Evidence.of(errors[roles == CHECK], sigmas[roles == CHECK], groups[is_check])
+    sigmas = sigmas_among_neighbours(positions[heard], control.column("sigma")[heard])
+    evidence = Evidence.of(errors[heard], sigmas, groups)
+    checks = Evidence.of(errors[roles == CHECK], sigmas[is_check], groups[is_check])
     accuracy, wanted, places = judge(evidence, checks, tolerance), None, np.empty((0, 2))
     if accuracy.level != GOOD and not evidence.shows(tolerance):
         wanted = evidence.points_wanted(tolerance)
         places = widest_gaps(positions[heard], min(wanted or 0, _MOST_PLACES)) / model.planes[0].unit
         remedy = _where(model, places) if wanted else _remedy(model, control.only(heard), errors[heard])
         accuracy = accuracy._replace(text=f"{accuracy.text} {remedy}".strip())
-    accuracy = accuracy._replace(text=" ".join([*_figures(model, checks), accuracy.text]))
+    accuracy = accuracy._replace(text=" ".join([*_figures(model, evidence, checks), accuracy.text]))
     verdict = combined(_what_was_fitted(model, len(used)), [*findings, accuracy])
     return Judgement(verdict, tolerance, evidence, wanted, places)
 
 
+def flag_findings(control: ControlSet, flagged: np.ndarray, like_a_block: np.ndarray) -> list[Verdict]:
+    """Of the flagged points in a fit, a blunder is a fault, and one that may be alone in its block is a doubt."""
+    blunders, lone = control.names(flagged & ~like_a_block), control.names(flagged & like_a_block)
+    return [*blunder_findings(blunders), *lone_block_findings(lone)]
+
+
 def dropping_findings(control: ControlSet, dropped: np.ndarray, errors: np.ndarray) -> list[Verdict]:
     """Dropping the points that disagree makes any model look good, so more than the odd one is held against it."""
-    mild = dropped & (errors < _LARGEST_DISTORTION)
-    if mild.sum() <= max(1, 0.05 * (control.column("role") == USED).sum()):
+    mild = dropped & (errors < LARGEST_DISTORTION)
+    if not more_than_the_odd_one(int(mild.sum()), int((control.column("role") == USED).sum())):
         return []
     text = tr(
         "The dropped points {names} may show real distortion, which other points then share. Survey them again, or "
@@ -75,10 +82,13 @@ def _what_was_fitted(model: Model, count: int) -> str:
     return f"{model.source.id} → {model.target.id}: {text}"
 
 
-def _figures(model: Model, checks: Evidence) -> list[str]:
+def _figures(model: Model, evidence: Evidence, checks: Evidence) -> list[str]:
     expected = tr("Expect an error of {error:.3f} m RMS at other points within their area.")
     checked = tr("The check points give {error:.3f} m.")
-    sentences = ((expected, model.expected_error), (checked, checks.rms))
+    at_most, largest = tr("With so few points, it may be as much as {error:.3f} m."), None
+    if model.expected_error and 0 < evidence.count < FEWEST_POINTS:
+        largest = largest_rms(model.expected_error, evidence.count)
+    sentences = ((expected, model.expected_error), (at_most, largest), (checked, checks.rms))
     return [sentence.format(error=error) for sentence, error in sentences if error is not None]
 
 

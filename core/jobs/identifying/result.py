@@ -26,6 +26,9 @@ class Identification:
 
     `system` is a catalogue id, or None where the evidence does not decide; `verdict` says why, and `candidates` lists
     the readings, best first.
+
+    >>> identify("samples/parcels.shp").system
+    'EPSG:5174'
     """
 
     winner: Candidate | None

@@ -35,6 +35,20 @@ def test_the_expected_error_follows_the_weights():
     assert model.verdict.level == "good"
 
 
+def test_large_sigmas_do_not_take_a_part_of_the_area_out_of_the_evidence():
+    source, target = surveyed(60, 0.008)
+    in_the_east = source[:, 0] > np.quantile(source[:, 0], 0.7)
+    model = fitted(source, target + in_the_east[:, None] * (0.12, 0), sigma=np.where(in_the_east, 0.15, 0.01)).model
+    assert (model.verdict.level, "miss the 0.07 m" in model.verdict.text) == ("doubtful", True)
+
+
+def test_five_points_say_how_far_their_figure_may_be_out():
+    five = table_sides(DATA / "seoul-registered.csv", {"SP14", "S218", "S251", "S81", "S246"})
+    model = fitted(*five, "affine", (5174, 5181), {"network": NetworkOptions()}).model
+    true = np.sqrt(np.mean(errors_of(model, *table_sides(DATA / "seoul-registered.csv")) ** 2))
+    assert model.expected_error < true < float(model.verdict.text.split("as much as ")[1].split()[0]) < 2 * true
+
+
 def test_too_few_points_are_told_how_many_more_and_where():
     source, target = surveyed(4, 0.003)
     result = fitted(source, target)
