@@ -11,7 +11,7 @@ import numpy as np
 
 from ...errors import KoreanDatumError
 from ...geodesy.conversions import Conversion, Move
-from ...geodesy.ellipsoids import Pair, Values
+from ...geodesy.ellipsoids import METRES_PER_DEGREE, Pair, Values
 from ...geodesy.systems import Box, System
 from ...language import tr
 
@@ -21,7 +21,6 @@ _POINTS_A_SIDE = 129
 _ROUNDING = 1e-4  # pixels; less than this does not earn another row
 # A degree's length is taken at one place for the whole country, so that every sheet gets the same pixel size.
 _MIDDLE_OF_KOREA = 127.5, 36.0
-_DEGREE = 111_000.0  # metres, northward
 _GREATEST_GROWTH = 1000
 
 
@@ -121,7 +120,7 @@ def _pixel_size(source: Grid, conversion: Conversion, east: np.ndarray, north: n
 def _unit_lengths(system: System) -> tuple[float, float]:
     """Metres in one unit eastward and northward."""
     if "GEOG" in system.foreign[:8]:
-        return _DEGREE * math.cos(math.radians(_MIDDLE_OF_KOREA[1])), _DEGREE
+        return METRES_PER_DEGREE
     if system.is_true_to_scale:
         return system.unit, system.unit
     eastward, northward = system.metres_per_unit(system.from_geographic(*_MIDDLE_OF_KOREA)[1])
