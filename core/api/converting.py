@@ -55,6 +55,7 @@ def convert_file(
     resampling: str = "auto",
     height_column: str | None = None,
     geoid_grid: AnyPath | None = None,
+    error_bound: bool = False,
 ) -> list[Path]:
     """Convert a file as `korean-datum convert` does, and return the files written.
 
@@ -71,6 +72,7 @@ def convert_file(
         resampling: Of a raster: "auto" (nearest for classes, else bilinear), "nearest", "bilinear" or "cubic".
         height_column: A table's ellipsoidal heights, to convert in three dimensions.
         geoid_grid: A geoid's file, or "EGM96", by which those heights are also given as orthometric heights.
+        error_bound: Add the field `err_bound`: the model's error bound at each feature, in metres.
 
     >>> [path.name for path in convert_file("samples/parcels.shp", "parcels.gpkg", target=5186)]
     ['parcels.gpkg']
@@ -84,6 +86,7 @@ def convert_file(
         table=TableOptions(east_column, north_column, height_column, geoid=str(geoid_grid) if geoid_grid else None),
         overwrite=overwrite,
         output_layer=output_layer,
+        error_bound=error_bound,
         raster=RasterOptions(keep_pixels, resampling),
     )
     result = file_job.convert_file(Path(path), Path(output), request)

@@ -99,8 +99,9 @@ class _Mover:
         east, north = np.ascontiguousarray(coordinates[:, :2].T)
         plan = self._plan(declared, spread(coordinates[np.isfinite(east + north), :2], SAMPLED_POINTS))
         guard = plan.guard()
-        with naming_feature(range(shapes.size), shapely.get_num_coordinates(shapes.ravel())):
-            coordinates[:, 0], coordinates[:, 1] = guard(east, north)
+        counts = shapely.get_num_coordinates(shapes.ravel())
+        with naming_feature(range(shapes.size), counts):
+            coordinates[:, 0], coordinates[:, 1] = guard.features(east, north, (np.cumsum(counts) - counts)[counts > 0])
         self.warnings += [*plan.warnings, *guard.warnings()]
         self.zone = plan.target
         moved = shapely.set_coordinates(shapes.ravel(), coordinates).reshape(shapes.shape)

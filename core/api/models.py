@@ -16,8 +16,9 @@ from ..fitting.model import Model
 from ..fitting.verdict import BOUNDARY_TOLERANCE
 from ..jobs.converting.plan_text import model_warnings
 from ..jobs.fitting.control_files import load_control, with_roles
+from ..jobs.fitting.districts import fit_model
 from ..jobs.fitting.export import Export, export_model
-from ..jobs.fitting.fit import FitOptions, run_fit
+from ..jobs.fitting.fit import FitOptions
 from ..jobs.fitting.report import fit_document
 from ..jobs.fitting.result import FitResult
 from .arguments import AnyPath, AnySystem, checked_model, points_input, system_text, warn
@@ -37,6 +38,8 @@ def fit(
     tolerance: float = BOUNDARY_TOLERANCE,
     check: Sequence[str] = (),
     off: Sequence[str] = (),
+    districts: AnyPath | None = None,
+    district_field: str | None = None,
 ) -> Model:
     """Fit a model to control points. Read its `verdict` before you use it.
 
@@ -56,6 +59,7 @@ def fit(
             Anything but 0 switches kriging on.
         tolerance: The metres within which "good" promises 95 % of unseen points.
         check, off: Names of points to keep as an independent check, and to leave out.
+        districts, district_field: A file of polygons, each to be fitted on its own, and the field that names them.
 
     >>> points = {
     ...     "source_easting": [197000, 199000, 199000, 197000],
@@ -75,7 +79,8 @@ def fit(
         tolerance=tolerance,
     )
     control = load_control([points_input(points)], system_text(source) or "", system_text(target) or "")
-    result = run_fit(with_roles(control, _names(check), _names(off)), options)
+    control = with_roles(control, _names(check), _names(off))
+    result = fit_model(control, options, None if districts is None else Path(districts), district_field)
     warn(result.warnings)
     # A partial, unlike a lambda, lets the model be pickled.
     return replace(result.model, report_html=partial(_report, result))

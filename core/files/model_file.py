@@ -15,6 +15,8 @@ import numpy as np
 from ..about import version
 from ..errors import KoreanDatumError
 from ..fitting.area import Area
+from ..fitting.district_map import DistrictMap
+from ..fitting.districts import DistrictFits, DistrictModel
 from ..fitting.fields import DistrictMeans, Field
 from ..fitting.kriging import KrigedField
 from ..fitting.methods import METHODS, PRESET_TITLES
@@ -139,6 +141,12 @@ def _field_content(field: Field | None) -> dict[str, Any] | None:
         return {"kind": field.kind, **asdict(field)}
     if isinstance(field, DistrictMeans):
         return {"kind": field.kind, "means": field.means, "sites": field.sites, "districts": field.districts}
+    if isinstance(field, DistrictFits):
+        districts = [
+            {"name": name, "rings": rings, "model": model_content(field.fitted[name]) if name in field.fitted else None}
+            for name, rings in zip(field.map.names, field.map.rings)
+        ]
+        return {"kind": field.kind, "districts": districts, "whole": model_content(field.whole)}
     return None
 
 
@@ -153,7 +161,8 @@ def _model(content: dict[str, Any]) -> Model:
         base = DatumConversion(source, target, shift)
     else:
         base = PlaneTransform(source_plane, target_plane, _rows(numbers["matrix"]), _rows(numbers["offset"])[0])
-    return Model(
+    field = _field(content["distortion"])
+    return (DistrictModel if isinstance(field, DistrictFits) else Model)(
         source,
         target,
         content["method"],
@@ -163,7 +172,7 @@ def _model(content: dict[str, Any]) -> Model:
             Parameter(name, each["value"], each["sigma"], each["determined"])
             for name, each in content["parameters"].items()
         ],
-        field=_field(content["distortion"]),
+        field=field,
         area=Area(source, _rows(content["area"])) if content["area"] else None,
         points=content["points"],
         expected_error=content["expected_error"],
@@ -180,6 +189,10 @@ def _field(content: dict[str, Any] | None) -> Field | None:
     if content["kind"] == DistrictMeans.kind:
         means = {name: (east, north) for name, (east, north) in content["means"].items()}
         return DistrictMeans(_rows(content["sites"]), tuple(content["districts"]), means)
+    if content["kind"] == DistrictFits.kind:
+        rings = {each["name"]: tuple(map(_rows, each["rings"])) for each in content["districts"]}
+        fitted = {each["name"]: _model(each["model"]) for each in content["districts"] if each["model"]}
+        return DistrictFits(DistrictMap(tuple(rings), tuple(rings.values())), fitted, _model(content["whole"]))
     sites, residuals, weights = (_rows(content[key]) for key in ("sites", "residuals", "weights"))
     variogram = Variogram(**content["variogram"])
     return KrigedField(

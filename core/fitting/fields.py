@@ -15,13 +15,13 @@ from ..language import listing, tr
 from ..progress import Progress
 
 _CLOSED = 1e-7  # metres
-_MOST_ROUNDS = 200
 _STEP = 256  # positions
 
 
 class Field(ABC):
     kind = ""  # its name in a model file
     continuous = True
+    inverse_rounds = 200
 
     @abstractmethod
     def at(self, positions: np.ndarray) -> np.ndarray:
@@ -29,6 +29,11 @@ class Field(ABC):
 
     @abstractmethod
     def describe(self) -> str: ...
+
+    @property
+    def district_names(self) -> list[str]:
+        """Those to which a model with this field can be held."""
+        return []
 
     def at_in_steps(self, positions: np.ndarray, progress: Progress) -> np.ndarray:
         """As `at`, stopping soon if cancelled."""
@@ -50,11 +55,16 @@ class DistrictMeans(Field):
 
     kind = "district-means"
     continuous = False
+    inverse_rounds = 3
 
     @classmethod
     def fit(cls, sites: np.ndarray, residuals: np.ndarray, districts: np.ndarray) -> DistrictMeans:
         means = {str(name): residuals[districts == name].mean(axis=0).tolist() for name in np.unique(districts)}
         return cls(sites, tuple(districts.tolist()), {name: (east, north) for name, (east, north) in means.items()})
+
+    @property
+    def district_names(self) -> list[str]:
+        return list(self.means)
 
     def for_district(self, name: str) -> DistrictMeans:
         if name not in self.means:
@@ -108,7 +118,7 @@ class Corrected(Conversion):
         """Fixed-point iteration. Each point stops by itself, so its result does not depend on the others."""
         unsettled: np.ndarray = np.arange(len(east))
         change = correction = np.zeros((len(east), 2))
-        for attempt in range(_MOST_ROUNDS if self.field.continuous else 3):
+        for attempt in range(self.field.inverse_rounds):
             plain = east[unsettled] - correction[unsettled, 0], north[unsettled] - correction[unsettled, 1]
             start = self.base.move_back(*plain) if height is None else self.base.move_back_3d(*plain, height[unsettled])
             change = self._correction(start[0], start[1]) - correction[unsettled]

@@ -219,12 +219,12 @@ class Model(Chain):
         return self
 
     def for_district(self, name: str) -> Model:
-        """A model with mean deviations (`fit --mean-deviation`), held to one district's wherever a point lies.
+        """A model of districts or of mean deviations, held to one district's wherever a point lies.
 
         >>> fit("samples/control.csv", 5174, 5186, "helmert").for_district("서부")  # doctest: +IGNORE_EXCEPTION_DETAIL
         Traceback (most recent call last):
-        KoreanDatumError: A district can be named only for a model with mean deviations by district.
+        KoreanDatumError: A district can be named only for a model fitted by district.
         """
         if not isinstance(self.field, DistrictMeans):
-            raise KoreanDatumError(tr("A district can be named only for a model with mean deviations by district."))
+            raise KoreanDatumError(tr("A district can be named only for a model fitted by district."))
         return replace(self, field=self.field.for_district(name))

@@ -43,6 +43,12 @@ class Rings:
         return Rings(self.points[np.repeat(kept, sizes)], bounds, owners, self.holes[kept], len(parcels), self.has_arcs)
 
     @property
+    def starts(self) -> np.ndarray:
+        """The index of the first point of every parcel that has one."""
+        firsts = np.unique(self.bounds[np.searchsorted(self.owners, np.arange(self.parcel_count))])
+        return firsts[firsts < len(self.points)]
+
+    @property
     def sides(self) -> np.ndarray:
         """The index of the first point of every side."""
         starts_a_side = np.ones(len(self.points), dtype=bool)

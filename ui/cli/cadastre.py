@@ -48,14 +48,23 @@ def run(options: Namespace, console: Console) -> int:
             "field_check",
         )
     }
-    inputs = shared.paths(*options.points, options.baselines, options.parcels)
+    inputs = shared.paths(*options.points, options.baselines, options.parcels, options.districts)
     outputs = CadastreFiles(inputs, options.overwrite, model=options.save_model, parcels=options.output, **named)
     control = control_of(options, options.source, options.target, console.progress)
     request = Request(layer=options.layer, round_to=options.round)
     with open_dataset(options.parcels) as dataset:
         parcels, convert = choose_layer(dataset, options.layer), partial(convert_file, options.parcels)
         result = run_cadastre(
-            control, parcels, convert, fit_of(options), audit_of(options), request, outputs, console.progress
+            control,
+            parcels,
+            convert,
+            fit_of(options),
+            audit_of(options),
+            request,
+            outputs,
+            console.progress,
+            options.districts,
+            options.district_field,
         )
     data: dict[str, Any] = {"passed": result.audit.passed, "warnings": result.document.warnings}
     if console.as_json:  # a record for every parcel is costly

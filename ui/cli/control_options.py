@@ -127,6 +127,8 @@ def add_fit(parser: ArgumentParser) -> None:
     group.add_argument("--adjust-network", action="store_true", help=tr("adjust the source coordinates before the fit"))
     group.add_argument("--kriging", action="store_true", help=tr("model and remove the remaining distortion"))
     group.add_argument("--mean-deviation", action="store_true", help=tr("add each district's mean residual instead"))
+    group.add_argument("--districts", type=Path, metavar="LAYER", help=tr("fit each of these polygons on its own"))
+    group.add_argument("--district-field", metavar="FIELD", help=tr("the field that names a district"))
     add_network(parser)
     group = parser.add_argument_group(tr("kriging (default: chosen by cross-validation)"))
     group.add_argument("--variogram", choices=VARIOGRAM_TITLES, help=tr("the variogram's shape"))

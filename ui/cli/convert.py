@@ -60,6 +60,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--output-layer", metavar="NAME", help=tr("the layer to add to a GeoPackage, whose other layers stay")
     )
+    parser.add_argument("--error-bound", action="store_true", help=tr("add each feature's error bound as a field"))
     parser.add_argument("--allow-loss", action="store_true", help=tr("write even if the format cannot hold everything"))
     parser.add_argument("--dry-run", action="store_true", help=tr("say what would be done, and write nothing"))
     shared.add_overwrite(parser)
@@ -81,6 +82,7 @@ def run(options: Namespace, console: Console) -> int:
         overwrite=options.overwrite,
         output_layer=options.output_layer,
         raster=RasterOptions(options.keep_pixels, options.resampling),
+        error_bound=options.error_bound,
         also_read=tuple(shared.paths(options.model)),
     )
     inputs, output = [path for given in options.inputs for path in _expanded(given)], Path(options.output)

@@ -6,7 +6,8 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from ...core.files.reports.text import to_text
-from ...core.jobs.fitting.fit import run_fit, with_suggestions
+from ...core.jobs.fitting.districts import fit_model
+from ...core.jobs.fitting.fit import with_suggestions
 from ...core.jobs.fitting.fit_files import FitFiles, fit_writers
 from ...core.jobs.fitting.report import fit_data, fit_document
 from ...core.language import tr
@@ -37,7 +38,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace, console: Console) -> None:
     outputs = FitFiles(
-        shared.paths(*options.points, options.baselines, options.candidates),
+        shared.paths(*options.points, options.baselines, options.candidates, options.districts),
         options.overwrite,
         model=options.output,
         report=options.report,
@@ -46,9 +47,8 @@ def run(options: Namespace, console: Console) -> None:
         adjusted=options.adjusted,
         suggestions=options.suggestions,
     ).check()
-    result = run_fit(
-        control_of(options, options.source, options.target, console.progress), fit_of(options), console.progress
-    )
+    control = control_of(options, options.source, options.target, console.progress)
+    result = fit_model(control, fit_of(options), options.districts, options.district_field, console.progress)
     if options.suggest is not None or options.candidates or options.suggestions:
         result = with_suggestions(result, options.suggest, options.candidates, console.progress)
     document = fit_document(result)

@@ -24,7 +24,7 @@ from ...core.jobs.converting.request import Request
 from ...core.jobs.converting.results import FileResult
 from ...core.language import tr
 from ..assets import each_of
-from ..layers.converting import convert_to_file, convert_to_sink, inputs_of, plan_for
+from ..layers.converting import convert_to_file, convert_to_sink, inputs_of, output_fields, plan_for
 from ..layers.rasters import RasterSnapshot
 from ..layers.results import add_written, empty_layer
 from ..layers.snapshot import Snapshot
@@ -138,7 +138,7 @@ class ConvertDialog(ToolDialog):
 
     def _into_memory(self, layer: Snapshot, request: Request, target: System, style: QDomDocument) -> None:
         name = f"{layer.name} ({target.id if target.epsg else target.name})"
-        memory = empty_layer(name, layer.fields, layer.wkb_type, target)
+        memory = empty_layer(name, output_fields(layer, request.error_bound), layer.wkb_type, target)
         sink = memory.dataProvider()  # no other thread sees the layer until it is added
 
         def done(result: FileResult) -> None:

@@ -11,7 +11,6 @@ from qgis.PyQt.QtWidgets import QCheckBox, QLineEdit, QVBoxLayout, QWidget
 
 from ...core.errors import KoreanDatumError
 from ...core.files.model_file import load_model
-from ...core.fitting.fields import DistrictMeans
 from ...core.fitting.methods import CONVENTION_TITLES, PRESET_TITLES
 from ...core.fitting.model import Model
 from ...core.geodesy.shifts import parse_shift
@@ -139,8 +138,8 @@ class TransformationBox(QWidget):
         except KoreanDatumError:
             field = None  # the dialog's summary says what is wrong
         self.district.clear()
-        self.district.addItem(tr("District of the nearest control point"), "")
-        for name in field.means if isinstance(field, DistrictMeans) else ():
+        self.district.addItem(tr("The district in which each feature lies"), "")
+        for name in field.district_names if field else ():
             self.district.addItem(name, name)
         self.district.setVisible(self.district.count() > 1 and self._reversible)
         self.changed.emit()

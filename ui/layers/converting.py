@@ -7,7 +7,14 @@ from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
-from qgis.core import QgsCoordinateTransformContext, QgsFeatureSink, QgsGeometry, QgsVectorFileWriter, QgsWkbTypes
+from qgis.core import (
+    QgsCoordinateTransformContext,
+    QgsFeatureSink,
+    QgsFields,
+    QgsGeometry,
+    QgsVectorFileWriter,
+    QgsWkbTypes,
+)
 from qgis.PyQt import sip
 
 from ...core.arrays import indices
@@ -15,10 +22,12 @@ from ...core.errors import KoreanDatumError, concerning
 from ...core.files.gdal_access import gdal_session
 from ...core.files.names import free_name
 from ...core.files.outputs import Input, staged
+from ...core.files.plain import plain
 from ...core.files.vectors.formats import open_dataset
 from ...core.files.vectors.layer import Rewrite
 from ...core.files.vectors.routes import write_dataset
 from ...core.geodesy.systems import System
+from ...core.jobs.converting.bound_field import BOUND_FIELD
 from ...core.jobs.converting.file import as_published, convert_file, plan_layers
 from ...core.jobs.converting.plan import Plan
 from ...core.jobs.converting.request import Request
@@ -26,6 +35,7 @@ from ...core.jobs.converting.results import FileResult, LayerResult
 from ...core.language import tr
 from ...core.progress import SILENT, Progress
 from .crs import crs_of
+from .results import qgis_field
 from .snapshot import Snapshot, geometries_of
 
 _FEATURES_AT_ONCE = 2000
@@ -46,6 +56,13 @@ def convert_to_sink(
         )
     plan = plan_for(layer, request, progress)
     return FileResult(layer.name, [_pour(layer, plan, make_sink(plan.target), progress)[0]])
+
+
+def output_fields(layer: Snapshot, with_bound: bool) -> QgsFields:
+    fields = QgsFields(layer.fields)
+    if with_bound:
+        fields.append(qgis_field(free_name(BOUND_FIELD, {name.lower() for name in fields.names()}), float))
+    return fields
 
 
 def inputs_of(layer: Snapshot, request: Request) -> list[Input]:
@@ -98,7 +115,12 @@ def _write_package(layer: Snapshot, plan: Plan, path: Path, name: str, progress:
     taken = {field.lower() for field in layer.fields.names()}  # a field called fid stays an ordinary field
     options.layerOptions = [f"FID={free_name('fid', taken)}", f"GEOMETRY_NAME={free_name('geom', taken)}"]
     writer = QgsVectorFileWriter.create(
-        str(path), layer.fields, layer.wkb_type, crs_of(plan.target), QgsCoordinateTransformContext(), options
+        str(path),
+        output_fields(layer, plan.bound is not None),
+        layer.wkb_type,
+        crs_of(plan.target),
+        QgsCoordinateTransformContext(),
+        options,
     )
     try:
         if writer.hasError():
@@ -129,18 +151,21 @@ def _pour(layer: Snapshot, plan: Plan, sink: QgsFeatureSink, progress: Progress)
         with open_dataset(layer.path, progress):  # which refuses a damaged file
             progress.check()
     guard, features, done = plan.guard(), layer.features(), 0
+    rewrite = plan.rewrite(guard)
     without_geometry: list[int] = []
     with concerning(layer.name):
         while block := list(islice(features, _FEATURES_AT_ONCE)):
             progress.reach(done / max(layer.count, 1))
             geometries = geometries_of(block)
-            geometries.move(guard)
+            bounds = geometries.convert(rewrite, done)[1]
             geometry = QgsGeometry()
             for feature, blob in zip(block, geometries.blobs()):
                 if blob:
                     geometry.fromWkb(blob)
                     feature.setGeometry(geometry)
             layer.placements.move(block, plan.conversion.move)
+            for feature, bound in zip(block, plain(bounds) if rewrite.added else ()):
+                feature.setAttributes([*feature.attributes(), bound])
             if not sink.addFeatures(block, QgsFeatureSink.Flag.FastInsert):
                 raise _refused(sink.lastError())
             without_geometry += [done + 1 + index for index in indices(geometries.ends == geometries.begins)]

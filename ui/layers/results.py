@@ -40,7 +40,7 @@ _KINDS = {
 }
 
 
-def fields_of(features: Features) -> QgsFields:
+def qgis_field(name: str, kind: type) -> QgsField:
     if Qgis.QGIS_VERSION_INT >= 33800:
         types = {
             str: QMetaType.Type.QString,
@@ -55,9 +55,13 @@ def fields_of(features: Features) -> QgsFields:
             float: QVariant.Type.Double,
             bool: QVariant.Type.Bool,
         }  # Qt5 only
+    return QgsField(name, types[kind])
+
+
+def fields_of(features: Features) -> QgsFields:
     fields = QgsFields()
     for name, kind in features.fields.items():
-        fields.append(QgsField(name, types[kind]))
+        fields.append(qgis_field(name, kind))
     return fields
 
 

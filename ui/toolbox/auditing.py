@@ -76,6 +76,7 @@ class Cadastre(Algorithm):
         parameters.add_report(self)
         parameters.add_fit_layers(self)
         _add_results(self)
+        parameters.add_districts(self)
 
     def work(self, run: Run) -> dict[str, Any]:
         from dataclasses import replace
@@ -105,6 +106,8 @@ class Cadastre(Algorithm):
             request,
             outputs,
             run.progress,
+            run.layers.get("DISTRICTS"),
+            run.text("DISTRICT_FIELD"),
         )
         publish_fit(run, result.fit)
         publish_audit(run, result.audit)

@@ -51,10 +51,11 @@ class ConvertLayer(Algorithm):
         self.add_overwrite()
         parameters.add_output_layer(self)
         self.add_sink("OUTPUT", tr("Converted"), optional=False)
+        parameters.add_error_bound(self)
         self.addOutput(QgsProcessingOutputMultipleLayers("LAYERS", tr("Every layer written")))
 
     def work(self, run: Run) -> dict[str, Any]:
-        from ..layers.converting import convert_to_file, convert_to_sink
+        from ..layers.converting import convert_to_file, convert_to_sink, output_fields
         from ..layers.results import dress_converted, written_places
         from ..layers.styles import has_field_settings
         from .options import request_of
@@ -66,7 +67,10 @@ class ConvertLayer(Algorithm):
             run.announce("OUTPUT", written_places(result))
         else:
             result = convert_to_sink(
-                layer, request, lambda system: run.sink("OUTPUT", layer.fields, layer.wkb_type, system), run.progress
+                layer,
+                request,
+                lambda system: run.sink("OUTPUT", output_fields(layer, request.error_bound), layer.wkb_type, system),
+                run.progress,
             )
         run.tell(result.lines, result.warnings)
         self._dress = partial(dress_converted, style=run.styles["INPUT"])
@@ -105,6 +109,7 @@ class ConvertTable(Algorithm):
         self.add_text("NOTATION", tr("Angles: decimal, dms or dm"), advanced=True)
         self.add_text("ADD", tr("Also add: national-point-number, mgrs, sheet"), advanced=True)
         self.add_file("GEOID_GRID", tr("Geoid for orthometric heights: a grid, or EGM96"), geoid_files(), advanced=True)
+        parameters.add_error_bound(self)
 
     def work(self, run: Run) -> dict[str, Any]:
         from ...core.jobs.converting.file import convert_file
@@ -148,6 +153,7 @@ class BatchConvert(Algorithm):
         self.add_overwrite()
         self.add(QgsProcessingParameterFolderDestination("OUTPUT", tr("Output folder")))
         add_raster_options(self, advanced=True)
+        parameters.add_error_bound(self)
         self.addOutput(QgsProcessingOutputNumber("CONVERTED", tr("Files converted")))
         self.addOutput(QgsProcessingOutputFile("LOG", tr("Log")))
 

@@ -41,21 +41,22 @@ class Fit(Algorithm):
         parameters.add_report(self)
         parameters.add_fit_layers(self)
         self.add_sink("SUGGESTIONS", tr("Where to survey next"), wanted=False)
+        parameters.add_districts(self)
         self.addOutput(QgsProcessingOutputNumber("EXPECTED_ERROR", tr("Expected error (m)")))
         self.addOutput(QgsProcessingOutputString("VERDICT", tr("Verdict")))
 
     def work(self, run: Run) -> dict[str, Any]:
         from ...core.files.reports.text import to_text
-        from ...core.jobs.fitting.fit import run_fit, with_suggestions
+        from ...core.jobs.fitting.districts import fit_model
+        from ...core.jobs.fitting.fit import with_suggestions
         from ...core.jobs.fitting.fit_files import fit_writers
         from ...core.jobs.fitting.report import fit_document
         from ...core.jobs.fitting.suggestions import suggestion_layer
         from .options import control_of, files_of, fit_of, publish_fit
 
         outputs = files_of(run, model="OUTPUT", report="REPORT")
-        result = run_fit(
-            control_of(run, run.system("SOURCE", True), run.system("TARGET", True)), fit_of(run), run.progress
-        )
+        control = control_of(run, run.system("SOURCE", True), run.system("TARGET", True))
+        result = fit_model(control, fit_of(run), run.layers.get("DISTRICTS"), run.text("DISTRICT_FIELD"), run.progress)
         if any(map(run.given, ("SUGGEST", "CANDIDATES", "SUGGESTIONS"))):
             count = int(run.number("SUGGEST") or 0) or None
             result = with_suggestions(result, count, run.layers.get("CANDIDATES"), run.progress)

@@ -40,6 +40,7 @@ def request_of(run: Run) -> Request:
         table=table_of(run),
         allow_loss=run.flag("ALLOW_LOSS"),
         overwrite=run.flag("OVERWRITE"),
+        error_bound=run.flag("ERROR_BOUND"),
         foreign=foreign_legs(run.context.transformContext()),
     )
 

@@ -16,7 +16,7 @@ def add_transformation(algorithm: Algorithm, source: str) -> None:
     algorithm.add_system("TARGET", tr("Target (blank: automatic)"))
     add_model(algorithm)
     algorithm.add_flag("REVERSE", tr("Apply the model in reverse"))
-    algorithm.add_text("DISTRICT", tr("District (mean deviations)"), advanced=True)
+    algorithm.add_text("DISTRICT", tr("One district of the model, for everything"), advanced=True)
     algorithm.add_text("SHIFT", tr("Datum shift: a name or numbers"), advanced=True)
     add_convention(algorithm, advanced=True)
     add_rounding(algorithm)
@@ -104,6 +104,15 @@ def add_fit(algorithm: Algorithm) -> None:
     algorithm.add_number("EDGE_WEIGHT", tr("Edge weight"), advanced=True)
     algorithm.add_number("CAP", tr("Largest correction (m)"), advanced=True)
     algorithm.add_text("TITLE", tr("Name of the model"), advanced=True)
+
+
+def add_districts(algorithm: Algorithm) -> None:
+    algorithm.add_layer("DISTRICTS", tr("Districts, each fitted on its own"), optional=True, advanced=True)
+    algorithm.add_text("DISTRICT_FIELD", tr("Field that names a district"), advanced=True)
+
+
+def add_error_bound(algorithm: Algorithm) -> None:
+    algorithm.add_flag("ERROR_BOUND", tr("Add each feature's error bound as a field"), advanced=True)
 
 
 def add_fit_layers(algorithm: Algorithm) -> None:

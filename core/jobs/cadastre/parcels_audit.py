@@ -20,6 +20,7 @@ from ...geodesy.rings import Rings
 from ...geodesy.systems import System
 from ...language import tr
 from ...progress import Progress
+from ..converting.guards import Guard
 from ..converting.plan import Plan, make_plan
 from ..converting.request import Request
 from .field_check import BoundFinder, bound_finder
@@ -113,7 +114,7 @@ def audit_parcels(
             vertices = len(rings.points) * max(layer.count, rings.parcel_count) // rings.parcel_count
             bound_at = bound_finder(request.model, plan.target if request.reverse else plan.source, vertices, progress)
         with naming_feature(rings.owners + first + 1, np.diff(rings.bounds)):
-            converted = replace(rings, points=np.column_stack(guard(*np.ascontiguousarray(rings.points.T))))
+            converted = replace(rings, points=_moved(rings, guard))
         block = _examine(rings, converted, plan, request, bound_at, progress)
         rows, first = slice(first, first + rings.parcel_count), first + rings.parcel_count
         expected = block.areas[0] if registered is None else _expected(registered[rows], block.areas[0])
@@ -151,7 +152,7 @@ def _examine(
     move, exact = plan.conversion.move, after
     areas = [before.areas() * plan.source.unit**2, after.areas() * plan.target.unit**2]
     if plan.round_to:
-        exact = replace(before, points=np.column_stack(move(*np.ascontiguousarray(before.points.T))))
+        exact = replace(before, points=_moved(before, replace(plan, watch=None, round_to=None).guard()))
     areas.append(exact.areas() * plan.target.unit**2 if plan.round_to else areas[1])
     bounds = np.zeros(before.parcel_count)
     if bound_at and len(before.points):
@@ -167,6 +168,11 @@ def _outermost(rings: Rings) -> np.ndarray:
     east, north = rings.points.T
     spans = (east, north, east + north, east - north) if len(east) else ()
     return rings.points[[end for span in spans for end in (span.argmin(), span.argmax())]]
+
+
+def _moved(rings: Rings, guard: Guard) -> np.ndarray:
+    east, north = np.ascontiguousarray(rings.points.T)
+    return np.column_stack(guard.features(east, north, rings.starts))
 
 
 def _expected(registered: np.ndarray, before: np.ndarray) -> np.ndarray:

@@ -14,7 +14,8 @@ from ...language import tr
 from ...progress import SILENT, Progress
 from ..converting.request import Request
 from ..converting.results import FileResult
-from ..fitting.fit import FitOptions, run_fit
+from ..fitting.districts import fit_model
+from ..fitting.fit import FitOptions
 from ..fitting.fit_files import fit_writers
 from ..fitting.report import fit_document
 from ..fitting.result import FitResult
@@ -42,10 +43,13 @@ def run_cadastre(
     request: Request,
     outputs: CadastreFiles,
     progress: Progress = SILENT,
+    districts: Path | Layer | None = None,
+    district_field: str | None = None,
 ) -> CadastreResult:
     """`convert` writes the parcels to a path, unless the fit is bad. The table's check points are the ones audited."""
     outputs = outputs.check()
-    fit = run_fit(control, replace(fit_options, tolerance=audit_options.boundary_tolerance), progress.part(0, 0.4))
+    fit_options = replace(fit_options, tolerance=audit_options.boundary_tolerance)
+    fit = fit_model(control, fit_options, districts, district_field, progress.part(0, 0.4))
     request, verdict = replace(request, model=fit.model), fit.model.verdict
     checks = control.only(control.column("role") == CHECK)
     audit = run_audit(checks if len(checks) else None, parcels, request, audit_options, progress.part(0.4, 0.8))

@@ -14,7 +14,7 @@ from ...files.rasters.recognising import is_raster
 from ...files.staging import recover
 from ...files.suffixes import TABLES
 from ...files.vectors.formats import choose_layer, choose_layers, open_dataset
-from ...files.vectors.layer import Layer, Rewrite
+from ...files.vectors.layer import Layer
 from ...files.vectors.routes import write_dataset
 from ...files.vectors.unreadable import RasterError
 from ...geodesy.systems import System
@@ -104,6 +104,8 @@ def _convert_layers(path: Path, output: Path | None, request: Request, progress:
         one_only = request.output_layer is not None
         layers = [choose_layer(dataset, request.layer)] if one_only else choose_layers(dataset, request.layer)
         plans = plan_layers(layers, request, progress, path.name)
+        if path.suffix.lower() == ".dxf":  # its blocks, turns and views need one smooth conversion
+            plans[0].require_one_piece()
         if output is None:
             previews = [
                 LayerResult.of(layer.name, layer.count, plan, foreseen_warnings(plan, layer.sample))
@@ -111,10 +113,7 @@ def _convert_layers(path: Path, output: Path | None, request: Request, progress:
             ]
             return FileResult(str(path), previews)
         guards = [plan.guard() for plan in plans]
-        rewrites = {
-            layer.name: Rewrite(guard, plan.target, plan.conversion.move)
-            for layer, plan, guard in zip(layers, plans, guards)
-        }
+        rewrites = {layer.name: plan.rewrite(guard) for layer, plan, guard in zip(layers, plans, guards)}
         inputs = [*(Address(path, layer.name) for layer in layers), *request.also_read]
         stage = publishing.enter_context(staged(output, inputs, request.overwrite, request.output_layer, progress))
         if one_only:

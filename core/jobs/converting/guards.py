@@ -12,6 +12,7 @@ from ...geodesy.conversions import Conversion, out_of_range
 from ...geodesy.ellipsoids import Pair
 from ...geodesy.systems import AROUND_KOREA, SOUTH_KOREA, Box, System
 from ...language import length_text, tr
+from .by_district import DistrictSwitch, district_warnings
 
 if TYPE_CHECKING:
     from ...fitting.area import Area
@@ -46,8 +47,15 @@ class AreaWatch(Conversion):
 class Guard:
     """Converts the real data: refuses what has no answer, counts what is suspect, and rounds if asked."""
 
-    def __init__(self, conversion: Conversion, watch: AreaWatch | None, round_to: float | None) -> None:
+    def __init__(
+        self,
+        conversion: Conversion,
+        watch: AreaWatch | None,
+        round_to: float | None,
+        switch: DistrictSwitch | None = None,
+    ) -> None:
         self.conversion, self.watch, self.round_to = conversion, watch, round_to
+        self.switch, self._district_counts = switch, np.zeros(2, dtype=int)
         self.total = self.abroad = self.degree_sized = 0
         source = conversion.source
         self._home = Box.around(*source.from_geographic(*SOUTH_KOREA.lattice(3))) if source.datum else None
@@ -68,6 +76,16 @@ class Guard:
             self.degree_sized += int(_DEGREE_SIZED.holds(east, north).sum())
         return moved[0], moved[1]
 
+    def features(self, east: np.ndarray, north: np.ndarray, starts: np.ndarray) -> Pair:
+        """For the vertices of features that begin at `starts`, each of which must move as a whole."""
+        if self.switch:
+            self.switch.starts = starts
+        try:
+            return self(east, north)
+        finally:
+            if self.switch:
+                self.switch.starts = None
+
     def lenient(self, east: np.ndarray, north: np.ndarray, height: np.ndarray | None = None) -> list[np.ndarray]:
         """NaN where there is no answer."""
         self.total += len(east)
@@ -79,12 +97,14 @@ class Guard:
             )
         if self.watch:
             self.watch.active = False
+        if self.switch:
+            self._district_counts += self.switch.last_counts
         if self.round_to:
             moved[:2] = (round_half_even(values, self.round_to) for values in moved[:2])
         return moved
 
     def warnings(self) -> list[str]:
-        found = []
+        found = district_warnings(*self._district_counts.tolist())
         if self.abroad:
             found.append(
                 tr(

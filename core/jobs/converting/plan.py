@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ...errors import KoreanDatumError
+from ...files.vectors.layer import Rewrite, Vertices
 from ...geodesy.catalogue import CATALOGUE, zone_2010
 from ...geodesy.conversions import Chain, Conversion, chain, degrees_in_plane
 from ...geodesy.ellipsoids import Pair
@@ -19,6 +20,8 @@ from ...progress import SILENT, Progress
 from ..identifying.clues import Clues
 from ..identifying.report import undecided
 from ..identifying.weighing import weigh
+from .bound_field import BoundField, no_bound
+from .by_district import DistrictSwitch
 from .guards import AreaWatch, Guard
 from .plan_text import describe_effect, model_warnings, set_aside
 from .request import AUTO_ZONE, Request
@@ -37,6 +40,8 @@ class Plan:
     round_to: float | None = None
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    switch: DistrictSwitch | None = None
+    bound: BoundField | None = None
 
     @property
     def source(self) -> System:
@@ -47,7 +52,31 @@ class Plan:
         return self.conversion.target
 
     def guard(self) -> Guard:
-        return Guard(self.conversion, self.watch, self.round_to)
+        return Guard(self.conversion, self.watch, self.round_to, self.switch)
+
+    def rewrite(self, guard: Guard) -> Rewrite:
+        def move_features(vertices: Vertices) -> Pair:
+            return guard.features(vertices.east, vertices.north, vertices.starts)
+
+        added = self.bound.added if self.bound else None
+        return Rewrite(guard, self.target, self.conversion.move, move_features if self.switch else None, added)
+
+    def require_one_piece(self) -> None:
+        """For data that cannot be parted along the borders of districts."""
+        if self.switch:
+            raise KoreanDatumError(
+                tr(
+                    "This would be torn where the model's districts meet. "
+                    "Name the one district that it lies in (--district)."
+                )
+            )
+
+
+class _ModelLeg(NamedTuple):
+    links: list[Conversion]  # from the data's system
+    model: Model | None = None
+    watch: AreaWatch | None = None
+    switch: DistrictSwitch | None = None
 
 
 def make_plan(
@@ -67,14 +96,13 @@ def make_plan(
     definition, entry, notes, warnings = chosen.definition, chosen.entry, chosen.notes, chosen.warnings
     source = definition.system
     links: list[Conversion] = [entry] if entry else []
-    watch = None
+    leg = _ModelLeg([])
     if request.model:
-        model_links, watch = _through_model(
-            request.model, request, entry.target if entry else source, warnings, progress
-        )
-        links += model_links
+        leg = _through_model(request.model, request, entry.target if entry else source, warnings, progress)
     elif request.reverse or request.district:
         raise KoreanDatumError(tr("Reversing and districts apply to a model only. Give the model, or leave them out."))
+    bound = _bound_field(leg, links, request.reverse) if request.error_bound else None
+    links += leg.links
     reached = links[-1].target if links else source
     place = _locate(source, links, clues, notes, warnings)
 
@@ -92,11 +120,12 @@ def make_plan(
     conversion = links[0] if len(links) == 1 else Chain(*links)
     if request.round_to is not None and (conversion.target.is_geographic or not 0 < request.round_to <= 1000):
         raise KoreanDatumError(tr("Rounding needs a plane target and a unit above zero, such as 0.01."))
-    if request.shift and not any(tr(request.shift.name) in step for step in conversion.steps()):
+    if request.shift and reached.frame == target.frame:
         warnings.append(tr("The chosen datum shift is not used: no step here changes the datum without a model."))
     warnings += set_aside(definition, request.shift, sample)
     notes += describe_effect(conversion, sample, request)
-    return Plan(conversion, watch, request.round_to, notes, warnings)
+    notes += [bound.note] if bound else []
+    return Plan(conversion, leg.watch, request.round_to, notes, warnings, leg.switch, bound)
 
 
 def foreseen_warnings(plan: Plan, sample: np.ndarray) -> list[str]:
@@ -114,10 +143,12 @@ def foreseen_warnings(plan: Plan, sample: np.ndarray) -> list[str]:
 
 def _through_model(
     model: Model, request: Request, source: System, warnings: list[str], progress: Progress
-) -> tuple[list[Conversion], AreaWatch | None]:
+) -> _ModelLeg:
+    from ...fitting.districts import DistrictModel  # a conversion without a model starts sooner for it
+
     if request.district:
         model = model.for_district(request.district)
-    elif model.field and not model.field.continuous:
+    elif model.field and not model.field.continuous and not isinstance(model, DistrictModel):
         warnings.append(
             tr(
                 "Each point takes the mean deviation of its nearest control point's district, so a parcel near a "
@@ -149,8 +180,17 @@ def _through_model(
     watch = AreaWatch(model.area) if model.area else None
     watched: list[Conversion] = [watch] if watch else []
     fast = model.tabulated(progress.check)
-    links = [fast.reversed(), *watched] if request.reverse else [*watched, fast]
-    return ([] if source.id == start.id else [route(source, start)]) + links, watch
+    switch = DistrictSwitch(fast) if isinstance(fast, DistrictModel) else None
+    links = [(switch or fast).reversed(), *watched] if request.reverse else [*watched, switch or fast]
+    return _ModelLeg(([] if source.id == start.id else [route(source, start)]) + links, fast, watch, switch)
+
+
+def _bound_field(leg: _ModelLeg, entry: list[Conversion], reverse: bool) -> BoundField:
+    if leg.model is None:
+        raise no_bound()
+    start = leg.links[0].source
+    onward = [route(start, leg.model.target), leg.model.reversed()] if reverse else [route(start, leg.model.source)]
+    return BoundField(leg.model, chain(*entry, *onward))
 
 
 def _locate(

@@ -45,7 +45,10 @@ def plan_raster(raster: Raster, request: Request, suffix: str, progress: Progres
     _check_options(request)
     sample = raster.sample
     clues = sample_clues(sample, raster.path.name)
-    plan = make_plan(replace(request, round_to=None), raster.crs_text, sample, progress, clues=clues)
+    plan = make_plan(replace(request, round_to=None, error_bound=False), raster.crs_text, sample, progress, clues=clues)
+    plan.require_one_piece()
+    if request.error_bound:
+        plan.warnings.append(tr("A raster has no field for the error bound, which is left out."))
     plan.warnings += [*foreseen_warnings(plan, sample), *overruled_world_file(raster)]
     if request.round_to:
         plan.warnings.append(tr("Rounding does not apply to a raster, and is left out."))

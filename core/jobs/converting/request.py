@@ -41,6 +41,7 @@ class Request:
     output_layer: str | None = field(default=None, repr=False)  # the one layer of a GeoPackage to add or replace
     also_read: tuple[Path | Address, ...] = field(default=(), repr=False)  # further inputs, such as the model's file
     raster: RasterOptions = field(default_factory=RasterOptions)
+    error_bound: bool = False  # add the model's bound to each feature
 
     def resolve(self, text: str) -> tuple[Definition, Conversion | None]:
         """A definition, and the leg to WGS 84 if someone else has to compute it."""

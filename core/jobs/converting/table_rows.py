@@ -21,6 +21,7 @@ from ...files.tables.writer import Added, Block
 from ...geodesy.systems import SOUTH_KOREA, Box, System
 from ...language import length_text, listing, tr
 from ...progress import Progress
+from .bound_field import BOUND_FIELD
 from .guards import far_from_korea
 from .plan import Plan
 from .table_heights import Levelling
@@ -61,6 +62,7 @@ class _Route:
 
     def __init__(self, plan: Plan) -> None:
         self.source, self.guard, self.rows = plan.source, plan.guard(), 0
+        self.bound = plan.bound
         self._home = Box.around(*self.source.from_geographic(*SOUTH_KOREA.lattice(3))) if self.source.datum else None
 
     def move(self, values: np.ndarray) -> np.ndarray:
@@ -88,6 +90,10 @@ class RowConverter:
         target, pair = planned.plan.target, planned.pairs[0]
         self.spelling = "%.10f" if target.is_geographic or "GEOG" in target.foreign[:8] else "%.4f"
         self.wkt_column = pair.east if isinstance(pair.notation, WktCell) and pair.notation.shapes else None
+        if self.wkt_column is not None:
+            planned.plan.require_one_piece()
+            if planned.plan.bound:
+                raise KoreanDatumError(tr("Shapes in a table get no error bound. Convert them to a layer first."))
         self.middle = np.median(pair.sample, axis=0)
         self.far = _far_limit(self._from_middle(*pair.sample.T))
         self.header = table.header_cells()
@@ -110,7 +116,8 @@ class RowConverter:
         names = [*axes, *(["height"] if planned.height_column is not None else [])]
         names += [f"{axis}_{number}" for number in range(2, len(planned.pairs) + 1) for axis in axes]
         levelled = planned.levelling.titles if planned.levelling else ()
-        return Added([*(f"converted_{name}" for name in names), *levelled, *last], len(names) + len(levelled[:-1]))
+        numbers = [*(f"converted_{name}" for name in names), *([BOUND_FIELD] if planned.plan.bound else [])]
+        return Added([*numbers, *levelled, *last], len(numbers) + len(levelled[:-1]))
 
     def blocks(self) -> Iterator[Block]:
         width = self.table.width
@@ -176,6 +183,8 @@ class RowConverter:
         for route, chosen in groups.items():
             route.rows += int((chosen & done[0]).sum())
         notes = self._notes(rows, values, done, groups)
+        if self.planned.plan.bound:
+            columns.append(_spelled(_bounds(values[0], done[0], groups), "%.3f"))
         if self.planned.levelling:
             columns += self._levelled(self.planned.levelling, values[0], done[0], groups, notes)
         return Block(rows, [*columns, *self.planned.references.columns(*moved[0][:2]), notes])
@@ -285,6 +294,14 @@ def _move(values: np.ndarray, groups: dict[_Route, np.ndarray]) -> np.ndarray:
     for route, chosen in groups.items():
         moved[:, chosen] = route.move(values[:, chosen])
     return moved
+
+
+def _bounds(values: np.ndarray, done: np.ndarray, groups: dict[_Route, np.ndarray]) -> np.ndarray:
+    bounds = np.full(len(done), np.nan)
+    for route, chosen in groups.items():
+        if route.bound and (chosen & done).any():
+            bounds[chosen & done] = route.bound.at(*values[:2, chosen & done])
+    return bounds
 
 
 def _spelled(column: np.ndarray, spelling: str) -> list[str]:

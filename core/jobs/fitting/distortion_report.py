@@ -6,17 +6,21 @@ import numpy as np
 
 from ...files.reports.charts import variogram_plot
 from ...files.reports.document import Figure, Grid, Part, Section, facts, number
+from ...fitting.districts import DistrictFits
 from ...fitting.fields import DistrictMeans
 from ...fitting.folds import BEND_EDGE
 from ...fitting.kriging import FADE_RATIO, KrigedField
 from ...fitting.kriging_fit import empirical_variogram
 from ...fitting.methods import VARIOGRAM_TITLES
 from ...language import length_text, tr
+from .district_report import district_sections
 from .result import FitResult
 
 
 def distortion_sections(result: FitResult) -> list[Section]:
     field = result.model.field
+    if isinstance(field, DistrictFits):
+        return district_sections(field)
     if isinstance(field, DistrictMeans):
         rows = [[name, str(field.districts.count(name)), *map(number, mean)] for name, mean in field.means.items()]
         grid = Grid([tr("District"), tr("Points"), tr("East (m)"), tr("North (m)")], rows)

@@ -11,6 +11,7 @@ from ...files.model_file import parameters_content
 from ...files.reports.charts import arrow_map
 from ...files.reports.document import Document, Figure, Grid, Part, Section, facts, number
 from ...fitting.control import CHECK, OFF, USED
+from ...fitting.districts import DistrictFits
 from ...fitting.fields import DistrictMeans
 from ...fitting.kriging import KrigedField
 from ...fitting.methods import METHODS, REGULATION_METHOD
@@ -18,6 +19,7 @@ from ...fitting.model import Model
 from ...geodesy.planar import lengths
 from ...language import deferred, tr
 from .distortion_report import distortion_sections
+from .district_report import district_data
 from .judging import Judgement
 from .network_report import network_data, network_sections
 from .prediction_report import prediction_data, prediction_sections
@@ -30,8 +32,9 @@ ROLE_TITLES = {USED: deferred("used"), CHECK: deferred("check"), OFF: deferred("
 
 def fit_document(result: FitResult) -> Document:
     model = result.model
+    by_district = isinstance(model.field, DistrictFits)  # whose own sections give their parameters
     sections = [
-        Section(tr("Parameters"), [parameter_grid(model)], essential=True),
+        *([] if by_district else [Section(tr("Parameters"), [parameter_grid(model)], essential=True)]),
         _accuracy(result),
         *([_comparison(result)] if result.base.comparison else []),
         *prediction_sections(result),
@@ -41,7 +44,7 @@ def fit_document(result: FitResult) -> Document:
     ]
     sections += distortion_sections(result)
     sections += network_sections(result.network) if result.network else []
-    sections += [_regulation(model), _correlations(result), _inputs(result)]
+    sections += [_regulation(model), *([] if by_district else [_correlations(result)]), _inputs(result)]
     title = tr("Transformation report") + (f": {model.title}" if model.title else "")
     return Document(title, [model.verdict], result.warnings, sections)
 
@@ -73,6 +76,7 @@ def fit_data(result: FitResult) -> dict[str, Any]:
         "points": model.points,
         "distortion": distortion,
         "network": network_data(result.network) if result.network else None,
+        **district_data(model),
         **prediction_data(result),
         "suggestions": suggestion_data(result.suggestions) if result.suggestions else None,
         "notes": result.control.notes,
@@ -140,7 +144,8 @@ def _regulation(model: Model) -> Section:
         "The 2016 conversion rule (지적공부 세계측지계 변환규정, articles 13 and 14) names the plane Helmert fit and "
         "평균편차조정, which adds each district's mean deviation. Affine and kriging are not among its methods."
     )
-    if model.method == REGULATION_METHOD and not isinstance(model.field, KrigedField):
+    parts = model.field.models if isinstance(model.field, DistrictFits) else [model]
+    if all(part.method == REGULATION_METHOD and not isinstance(part.field, KrigedField) for part in parts):
         standing = tr("This model uses only methods that it names.")
     else:
         standing = tr("This model uses a method that it does not name. Ask the authority before filing the result.")

@@ -1,0 +1,109 @@
+"""A model made of one fit for each district. It steps at the borders, by the gaps that it reports."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..errors import KoreanDatumError
+from ..geodesy.conversions import Conversion, chain
+from ..geodesy.planar import lengths
+from ..geodesy.routes import route
+from ..language import listing, tr
+from .district_map import DistrictMap
+from .fields import Field
+from .model import Model
+
+
+class Gap(NamedTuple):
+    """How far apart two districts put the places on their common border, in metres."""
+
+    districts: tuple[str, str]
+    largest: float
+    mean: float
+    position: tuple[float, float]  # of the largest, in the source plane
+
+
+@dataclass(frozen=True, eq=False)
+class DistrictFits(Field):
+    """What each district's own fit adds to the fit of all the points."""
+
+    map: DistrictMap
+    fitted: dict[str, Model]
+    whole: Model  # which serves a district with too few points
+
+    kind = "districts"
+    continuous = False
+    inverse_rounds = 10
+
+    @property
+    def models(self) -> list[Model]:
+        """In the order of the map."""
+        return [self.fitted.get(name, self.whole) for name in self.map.names]
+
+    @property
+    def district_names(self) -> list[str]:
+        return list(self.fitted)
+
+    def at(self, positions: np.ndarray) -> np.ndarray:
+        districts, moved = self.map.locate(positions)[0], np.empty((len(positions), 2))
+        for district in np.unique(districts):
+            moved[districts == district] = _in_metres(self.models[district], positions[districts == district])
+        return moved - _in_metres(self.whole, positions)
+
+    def describe(self) -> str:
+        return tr("Each of {count} districts has a fit of its own.", count=len(self.fitted))
+
+    @cached_property
+    def gaps(self) -> list[Gap]:
+        """The widest first."""
+        found, names, models = [], self.map.names, self.models
+        for first, second in self.map.neighbours():
+            if models[first] is not models[second] and len(border := self.map.shared_border(first, second)):
+                sizes = lengths(_in_metres(models[first], border) - _in_metres(models[second], border))
+                east, north = (border[sizes.argmax()] / self.whole.planes[0].unit).tolist()
+                found.append(Gap((names[first], names[second]), float(sizes.max()), float(sizes.mean()), (east, north)))
+        return sorted(found, key=lambda gap: -gap.largest)
+
+
+class DistrictModel(Model):
+    """Its `field` holds the districts' fits. Its own `parameters` are those of the fit of all the points."""
+
+    field: DistrictFits
+
+    def uncertainty(self, east: Any, north: Any) -> np.ndarray:
+        return self._of_each_district(Model.uncertainty, east, north)
+
+    def error_bound(self, east: Any, north: Any) -> np.ndarray:
+        return self._of_each_district(Model.error_bound, east, north)
+
+    def tabulated(self, check_cancelled: Callable[[], None] = lambda: None) -> Model:
+        fitted = {name: model.tabulated(check_cancelled) for name, model in self.field.fitted.items()}
+        return replace(self, field=replace(self.field, fitted=fitted))
+
+    def for_district(self, name: str) -> Model:
+        if name not in self.field.fitted:
+            raise KoreanDatumError(
+                tr("The model has no district '{name}'. It has: {names}.", name=name, names=listing(self.field.fitted))
+            )
+        return self.field.fitted[name]
+
+    def _of_each_district(self, measure: Callable[[Model, Any, Any], np.ndarray], east: Any, north: Any) -> np.ndarray:
+        east, north = np.broadcast_arrays(np.asarray(east, dtype=float), np.asarray(north, dtype=float))
+        districts = self.field.map.locate(self._in_plane(east, north).reshape(-1, 2))[0].reshape(east.shape)
+        values = np.empty(east.shape)
+        for district in np.unique(districts):
+            chosen = districts == district
+            values[chosen] = measure(self.field.models[district], east[chosen], north[chosen])
+        return values
+
+
+def _in_metres(model: Model, positions: np.ndarray) -> np.ndarray:
+    """From the source plane to the target plane, whichever planes the model itself works in."""
+    before, after = model.planes
+    conversion: Conversion = chain(route(before, model.source), model, route(model.target, after))
+    return np.column_stack(conversion.move(*np.ascontiguousarray(positions.T) / before.unit)) * after.unit

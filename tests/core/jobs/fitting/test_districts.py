@@ -1,0 +1,128 @@
+import json
+
+import numpy as np
+import pytest
+
+from district_support import BORDER, EAST, PARCELS, PARCELS_TRUTH, WEST, box, truth, write_districts, write_polygons
+from korean_datum.core import convert_geometries, fit, load_model
+from support import SAMPLES, gap, read_rows, shapefile_features, shapefile_points, write_rows, write_shapefile
+
+pytestmark = pytest.mark.filterwarnings("ignore::korean_datum.core.KoreanDatumWarning")
+SYSTEMS = ("--from", 5174, "--to", 5186)
+
+
+@pytest.fixture
+def fitted(command, tmp_path):
+    def run(*words, **making):
+        control, districts = write_districts(tmp_path, **making)
+        return command("fit", control, *SYSTEMS, "--districts", districts, "-o", tmp_path / "m.json", *words)
+
+    return run
+
+
+@pytest.fixture
+def parcels(tmp_path):
+    return write_shapefile(tmp_path / "parcels.shp", [[ring] for ring, _ in PARCELS], names=["대"] * len(PARCELS))
+
+
+@pytest.mark.parametrize("more", [(), ("--nugget", "auto"), ("--method", "bursa-wolf")])
+def test_each_district_has_its_own_fit_and_the_gap_is_reported(fitted, tmp_path, more):
+    result = fitted("--report", tmp_path / "r.html", *more)
+    assert [(each["name"], each["points"], each["verdict"]["level"]) for each in result.districts] == [
+        ("서부", 40, "good"),
+        ("동부", 40, "good"),
+    ]
+    assert result.verdict["level"] == "good"
+    (border,) = result.border_gaps
+    assert gap([border["largest"], border["mean"], border["position"][0]], [0.5, 0.5, BORDER]) < 0.01
+    assert any("서부 | 동부" in warning for warning in result.warnings)
+    model, places = load_model(tmp_path / "m.json"), np.array([(BORDER - 0.5, 450_500), (BORDER + 50, 450_500)])
+    assert (
+        gap(np.transpose(model.forward(*places.T)), [truth(places[0], "서부")[0], truth(places[1], "동부")[0]]) < 0.01
+    )
+    assert gap(model.inverse(*model.forward(*places[1])), places[1]) < 1e-4
+    assert gap(model.for_district("동부").forward(*places[0]), truth(places[0], "동부")[0]) < 0.01
+    assert model.error_bound(*places.T).max() < 0.03
+
+
+def test_each_network_is_adjusted_on_its_own(fitted):
+    result = fitted("--adjust-network")
+    assert result.border_gaps[0]["largest"] == pytest.approx(0.5, abs=0.01)
+    # The national transformation, from which the targets are made, has a scale that no real geoid gives.
+    assert ["geoid" in each["verdict"]["text"] for each in result.districts] == [True, True]
+
+
+def test_parcels_move_whole_and_come_back(command, fitted, parcels, tmp_path):
+    fitted()
+    result = command("convert", parcels, "-o", tmp_path / "new.shp", "--model", tmp_path / "m.json")
+    assert gap(shapefile_points(tmp_path / "new.shp"), PARCELS_TRUTH) < 0.01
+    assert [warning[:27] for warning in result.warnings if "border" in warning] == ["1 features lie across a bor"]
+    command("convert", tmp_path / "new.shp", "-o", tmp_path / "old.shp", "--model", tmp_path / "m.json", "--reverse")
+    assert gap(shapefile_points(tmp_path / "old.shp"), shapefile_points(parcels)) < 1e-4
+
+
+def test_the_whole_process_keeps_the_areas_along_the_border(command, parcels, tmp_path):
+    control, districts = write_districts(tmp_path)
+    words = ("--districts", districts, "--parcels", parcels, "--scale", 500, "--round", 0.001)
+    result = command("cadastre", control, *SYSTEMS, *words, "-o", tmp_path / "new.shp")
+    assert gap(np.vstack(shapefile_features(tmp_path / "new.shp")), PARCELS_TRUTH) < 0.01
+    assert max(abs(parcel[key]) for parcel in result.audit["parcels"] for key in ("difference", "rounding")) < 0.2
+
+
+@pytest.mark.frames
+def test_geometries_move_whole_too(tmp_path):
+    import shapely
+
+    control, districts = write_districts(tmp_path)
+    shapes = [None, *(shapely.Polygon(ring) for ring, _ in PARCELS), shapely.Point()]
+    moved = convert_geometries(shapes, fit(control, 5174, 5186, districts=districts))
+    assert gap(shapely.get_coordinates(moved), PARCELS_TRUTH) < 0.01
+
+
+def test_a_sound_district_does_not_outvote_a_poor_one(fitted):
+    result = fitted(counts=(300, 12), noises=(0.004, 0.05))
+    assert result.verdict["level"] == "doubtful"
+    assert "fall short: 동부." in result.verdict["text"]
+
+
+def test_a_district_without_enough_points_is_named_and_gets_a_wide_bound(fitted, tmp_path):
+    result = fitted(counts=(40, 1))
+    assert result.verdict["level"] != "good"
+    assert [each["fitted"] for each in result.districts] == [True, False]
+    model = load_model(tmp_path / "m.json")
+    assert any("동부" in caution for caution in model.cautions)
+    assert model.error_bound(EAST - 50, 450_500) > 0.07
+
+
+def test_what_cannot_be_parted_or_placed_is_refused(command, fitted, tmp_path):
+    fitted()
+    model = tmp_path / "m.json"
+    command("convert", SAMPLES / "parcels.shp", "-o", tmp_path / "plan.dxf", "--to", 5174)
+    words = ("convert", tmp_path / "plan.dxf", "-o", tmp_path / "new.dxf", "--model", model)
+    assert "--district" in command(*words, status=1).error
+    command(*words, "--district", "서부")
+    for form in ("proj", "wkt", "ntv2"):
+        command("export", model, "--format", form, "-o", tmp_path / "m.gsb", status=1)
+    for rings, cause in [
+        ([box(WEST, BORDER + 20), box(BORDER, EAST)], "overlap"),
+        ([box(WEST, EAST)] * 2, "overlap"),
+        ([box(WEST, EAST, 550_000, 551_000)], "No control point lies"),
+    ]:
+        polygons = write_polygons(tmp_path / "other.geojson", rings, "가나")
+        assert cause in command("fit", tmp_path / "control.csv", *SYSTEMS, "--districts", polygons, status=1).error
+
+
+def test_the_bound_as_a_field_is_the_worst_vertex(command, fitted, parcels, tmp_path):
+    fitted(noises=(0.004, 0.02))
+    model, words = load_model(tmp_path / "m.json"), ("--model", tmp_path / "m.json", "--error-bound")
+    command("convert", parcels, "-o", tmp_path / "new.geojson", *words)
+    features = json.loads((tmp_path / "new.geojson").read_text(encoding="utf-8"))["features"]
+    expected = [model.error_bound(*np.transpose(ring)).max() for ring, _ in PARCELS]
+    assert gap([each["properties"]["err_bound"] for each in features], np.add(expected, 0.0005)) <= 0.0005
+    rows = [{"easting": east, "northing": 450_500} for east in (WEST + 500, EAST - 500, "")]
+    command("convert", write_rows(tmp_path / "p.csv", rows), "-o", tmp_path / "q.csv", "--from", 5174, *words)
+    west, east, blank = (row["err_bound"] for row in read_rows(tmp_path / "q.csv"))
+    assert (0.005 < float(west) < 0.02, 0.03 < float(east) < 0.1, blank) == (True, True, "")
+    assert (
+        "needs a usable model" in command("convert", parcels, "-o", tmp_path / "x.shp", "--error-bound", status=1).error
+    )
