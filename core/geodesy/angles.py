@@ -13,7 +13,9 @@ _DMS = re.compile(
     re.ASCII,
 )
 _DOTTED = re.compile(r"(?<![\d.])(\d{1,3})\.(\d\d?)\.(\d\d?(?:\.\d+)?)(?![\d.])", re.ASCII)
-_MARKS = str.maketrans("′’‘`´″”“〃º˚−–", "'''''\"\"\"\"°°--")
+# Survey records put the mark in place of the decimal point: 18″80 and 18″.80 are 18.80″.
+_MARKED_SECONDS = re.compile(r"(?<=['분]) ?(\d\d?)(?:''|[\"초])\.?(\d+)(?= ?[NSEW]?$)", re.ASCII)
+_MARKS = str.maketrans("′’‘`´˝″”“〃º˚−–", "'''''\"\"\"\"\"°°--")
 
 
 def parse_angle(text: str) -> float | None:
@@ -21,7 +23,7 @@ def parse_angle(text: str) -> float | None:
     text = " ".join(unicodedata.normalize("NFKC", text.translate(_MARKS)).split())
     # The small s of 37d33m18.8s means seconds, not south.
     text = re.sub(r"(m ?[\d.]+)s", r'\1"', text).upper()
-    text = _DOTTED.sub(r"\1 \2 \3", text)
+    text = _MARKED_SECONDS.sub(r'\1.\2"', _DOTTED.sub(r"\1 \2 \3", text))
     match = _DMS.fullmatch(text) if len(text) < 64 else None
     if match is None:
         return None

@@ -34,7 +34,7 @@ def simplified(title: str) -> str:
 @_remembered
 def axis_of(title: str) -> tuple[str, str] | None:
     """The axis that a title names, and the rest of the title, by which two columns pair up."""
-    if re.fullmatch(f"{words.EAST_LONGITUDE}((?: [도분초]+)?)", simplified(title)):
+    if _is_east_longitude(title):
         return "lon", simplified(title)[len(words.EAST_LONGITUDE) :].strip()
     for text in _spellings(title):
         for axis, pattern in words.AXES.items():
@@ -44,7 +44,7 @@ def axis_of(title: str) -> tuple[str, str] | None:
 
 
 def side_of(title: str) -> str:
-    return _first(words.SIDES, title)
+    return "" if _is_east_longitude(title) else _first(words.SIDES, title)
 
 
 @_remembered
@@ -92,6 +92,10 @@ def is_summary(row: list[str]) -> bool:
 def is_furniture(row: list[str]) -> bool:
     """Whether a row starts like a footnote or a signature."""
     return bool(_FURNITURE.fullmatch(_first_word(row)))
+
+
+def _is_east_longitude(title: str) -> bool:
+    return bool(re.fullmatch(f"{words.EAST_LONGITUDE}(?: [도분초]+)?", simplified(title)))
 
 
 def _first_word(row: list[str]) -> str:

@@ -12,7 +12,7 @@ from ...geodesy import catalogue
 from ...geodesy.systems import System
 from ...language import listing, tr
 from . import words
-from .headers import axis_of, folded, is_furniture, mentions, role_of
+from .headers import axis_of, folded, is_furniture, mentions, role_of, unit_of
 from .table import Table
 
 _LONGEST_REMARK = 40
@@ -26,6 +26,7 @@ class Origin:
     system: System | None = None
     belt: str = ""
     world: bool | None = None
+    false_northing: int | None = None  # as in 중부(50만)
 
     @property
     def is_specific(self) -> bool:
@@ -37,7 +38,7 @@ class Origin:
             return self.system
         if self.world is not None and source.datum and source.datum.is_world != self.world:
             return None
-        return belt_beside(source, self.belt) if self.belt else source
+        return belt_beside(source, self.belt, self.false_northing) if self.belt else source
 
 
 @lru_cache(maxsize=1024)
@@ -53,7 +54,9 @@ def read_origin(text: str) -> Origin | None:
         return Origin(system)
     belt = next((name for name, (pattern, _) in words.BELTS.items() if re.search(pattern, text)), "")
     world = True if re.search(words.WORLD_DATUM, text) else False if re.search(words.OLD_DATUM, text) else None
-    return Origin(None, belt, world) if (belt or world is not None) and not code else None
+    northing = re.search(words.FALSE_NORTHING, text)
+    false_northing = int(northing[1]) * 10_000 if northing else None
+    return Origin(None, belt, world, false_northing) if (belt or world is not None) and not code else None
 
 
 def origin_columns(table: Table) -> list[int]:
@@ -79,6 +82,7 @@ def row_origin(cells: tuple[str, ...]) -> Origin | None:
         next((origin.system for origin in known if origin.system), None),
         next((origin.belt for origin in known if origin.belt), ""),
         next((origin.world for origin in known if origin.world is not None), None),
+        next((origin.false_northing for origin in known if origin.false_northing), None),
     )
     return merged if merged.is_specific or len(known) == len(said) else None
 
@@ -144,26 +148,60 @@ class RowSystems:
 
 def contradicting_words(table: Table, titles: Sequence[str], source: System) -> list[str]:
     """A warning where a title row, the coordinates' titles or a remark in a row names another belt or code."""
-    heading = " ".join([*(cell[:200] for row in table.top for cell in row), *titles])
+    heading = _heading(table, titles)
+    if source.is_geographic:
+        return _contradicted_datum(heading, source)
     others = sorted(set(range(table.width)) - set(origin_columns(table)))
     remarks = {row[column] for row in table.sample for column in others if len(row[column]) < _LONGEST_REMARK}
     # A heading may name both the old and the new system, so it needs only one to agree; a remark is about its row.
     texts = [heading, *sorted(set(re.findall(words.BELT_STATEMENT, "\0".join(remarks), re.IGNORECASE)))]
-    return [warning for text in texts[:5] for warning in _contradiction(text, source)]
+    found = [warning for text in texts[:5] for warning in _contradiction(text, source)]
+    return found + [warning for column in others for warning in _unfollowed_belts(table, column, source)]
+
+
+def mentions_old_datum(table: Table) -> bool:
+    """Whether a title row or a column such as 측지계 does."""
+    cells = {cell for column in origin_columns(table) for cell in table.sampled_texts(column)}
+    return bool(re.search(words.OLD_DATUM_STATEMENT, _heading(table, ()), re.IGNORECASE)) or any(
+        origin.world is False for origin in map(read_origin, cells) if origin
+    )
+
+
+def _heading(table: Table, titles: Sequence[str]) -> str:
+    return " ".join([*(cell[:200] for row in table.top for cell in row), *titles])
+
+
+def _contradicted_datum(heading: str, source: System) -> list[str]:
+    said = re.findall(words.OLD_DATUM_STATEMENT, heading, re.IGNORECASE)
+    is_contradicted = (
+        said and source.datum and source.datum.is_world and not re.search(words.WORLD_DATUM, heading, re.IGNORECASE)
+    )
+    return [_read_otherwise(said, source)] if is_contradicted else []
+
+
+def _unfollowed_belts(table: Table, column: int, source: System) -> list[str]:
+    """Under a title such as 구분, 동부 may as well be a branch office, so it is named and not followed."""
+    belts = dict(words.BARE_BELTS)
+    if mentions(table.titles[column], words.MERIDIAN) and not unit_of(table.titles[column]):
+        belts.update({str(words.BELTS[belt][1]): belt for belt in words.BARE_BELTS.values()})
+    cells = [text for row in table.sample if (text := row[column].strip().removesuffix(".0").rstrip("°도E"))]
+    named = [cell for cell in cells if cell in belts]
+    if 2 * len(named) <= len(cells):
+        return []
+    others = [cell for cell in dict.fromkeys(named) if belt_beside(source, belts[cell]) not in (source, None)]
+    return [_not_followed(table.titles[column], [(cell,) for cell in others], source)] if others else []
 
 
 def _contradiction(text: str, source: System) -> list[str]:
     stated = {said: read_origin(said) for said in re.findall(words.BELT_STATEMENT, text, re.IGNORECASE)}
     systems = [origin.system_for(source) if origin else None for origin in stated.values()]
-    if not stated or source in systems or source.is_geographic:
-        return []
-    return [
-        tr(
-            "The table says {text}, but it is read as {system}. Check the source.",
-            text=listing(stated),
-            system=source.id,
-        )
-    ]
+    return [_read_otherwise(list(stated), source)] if stated and source not in systems else []
+
+
+def _read_otherwise(said: list[str], source: System) -> str:
+    return tr(
+        "The table says {text}, but it is read as {system}. Check the source.", text=listing(said), system=source.id
+    )
 
 
 def _not_followed(title: str, said: list[tuple[str, ...]], source: System) -> str:
@@ -175,7 +213,7 @@ def _not_followed(title: str, said: list[tuple[str, ...]], source: System) -> st
     )
 
 
-def belt_beside(source: System, belt: str) -> System | None:
+def belt_beside(source: System, belt: str, false_northing: int | None = None) -> System | None:
     projection = source.projection
     if projection is None or projection.false_easting != _BELT_EASTING:
         return None
@@ -189,7 +227,7 @@ def belt_beside(source: System, belt: str) -> System | None:
             other
             and (system.datum, system.unit, type(other)) == (source.datum, source.unit, type(projection))
             and math.isclose(other.central_meridian, meridian, abs_tol=1e-7)
-            and (other.false_easting, other.false_northing) == (_BELT_EASTING, northing)
+            and (other.false_easting, other.false_northing) == (_BELT_EASTING, false_northing or northing)
         ):
             return system
     return None

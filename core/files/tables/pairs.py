@@ -47,6 +47,7 @@ class ColumnPair:
     system_unit: float = 1.0
     origin: Origin | None = None  # the commonest, where a column gives one: `sample` holds only its rows
     other_origins: tuple[int, ...] = ()  # rows of the table's sample
+    if_packed: ColumnPair | None = None  # where plain degrees such as 37.3318 could all be 37°33′18″
 
     @property
     def groups(self) -> tuple[tuple[int, ...], ...]:
@@ -126,7 +127,12 @@ def two_cell_pair(table: Table, columns: tuple[int, int], settled: bool, expecte
         units, warnings = [unit for unit, _ in found], [warning for _, said in found for warning in said]
     spellings = tuple(Spelling(comma, form, unit) for comma, unit in zip(commas, units))
     name = form.name if form else _unit_name(titles, units)
-    return _pair(table, TwoCells(columns, spellings), settled, name, warnings)
+    pair = _pair(table, TwoCells(columns, spellings), settled, name, warnings)
+    packed = AngleForm("dms")
+    if pair and form == AngleForm() and not expected.notation and packed.fits(pair.sample) == 1:
+        notation = TwoCells(columns, tuple(Spelling(comma, packed) for comma in commas))
+        return replace(pair, if_packed=_pair(table, notation, settled, packed.name, []))
+    return pair
 
 
 def angle_parts_pair(table: Table, parts: tuple[tuple[int, ...], ...]) -> ColumnPair | None:

@@ -155,6 +155,11 @@ BELT_STATEMENT = (
 ORIGIN_HINT = "원점|좌표계|측지계|" + word("epsg", "srid", "crs")
 WORLD_DATUM = "세계|grs ?80|wgs ?84|itrf|kgd|korea ?2000"
 OLD_DATUM = "지역|베셀|동경|bessel|tokyo"
+# In running text, 지역 alone is a region and 동경 is east longitude.
+OLD_DATUM_STATEMENT = r"베셀|bessel|tokyo|(?:동경|지역|(?<![가-힣])구)\s*(?:측지계?|좌표계)|동경\s*원점|korean\s*1985"
+FALSE_NORTHING = r"(?<![\d,])(50|55|60)(?: ?만|0,?000(?!\d))"
+BARE_BELTS = {"서부": "west", "중부": "central", "동부": "east", "동해": "east sea"}
+MERIDIAN = "자오선|" + word("meridian", "cm")
 
 # Labels inside one cell, as in "위도 37.5 경도 126.9". X and Y leave the order open.
 LABELS = {

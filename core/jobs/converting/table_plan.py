@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import spread
+from ...files.tables.angle_forms import NotationError
 from ...files.tables.columns import ColumnPair, ColumnsError
 from ...files.tables.table import Table
 from ...geodesy.korea import Landing, landing
@@ -27,6 +28,7 @@ def plan_pair(table: Table, pair: ColumnPair, request: Request, progress: Progre
     """The pair in its right order, and the plan, which says how the columns are read and why."""
     clues, reason = table_clues(table, pair), ""
     warnings: list[str] = []
+    _refuse_unmarked_packing(table, pair, clues, progress)
     if not pair.settled:
         system = _stated_system(request, pair.system)
         if system is None:
@@ -40,6 +42,19 @@ def plan_pair(table: Table, pair: ColumnPair, request: Request, progress: Progre
     plan.notes[:0] = [f"{pair.describe()} {reason}".strip()]
     plan.warnings += warnings
     return pair, plan
+
+
+def _refuse_unmarked_packing(table: Table, pair: ColumnPair, clues: Clues, progress: Progress) -> None:
+    if pair.if_packed is None or clues.placed() is None or weigh(clues, progress=progress).standing:
+        return
+    if weigh(table_clues(table, pair.if_packed), progress=progress).standing:
+        raise NotationError(
+            tr(
+                "As decimal degrees, {pair} miss the places that the rows name. As packed degrees, minutes and "
+                "seconds (DD.MMSS), they lie in them. Say how they are written (--notation dms).",
+                pair=pair.label,
+            )
+        )
 
 
 def _stated_system(request: Request, declared: str | None) -> System | None:

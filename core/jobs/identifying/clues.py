@@ -131,6 +131,8 @@ def layers_clues(layers: Sequence[Layer], file_name: str = "") -> Clues:
 
 
 def table_clues(table: Table, pair: ColumnPair) -> Clues:
+    from ...files.tables.origins import mentions_old_datum  # converting a layer need not load the table readers
+
     @lru_cache(None)
     def placed() -> PlacedPoints | None:
         columns = place_columns(table.titles, table.sample, pair.columns)
@@ -146,7 +148,7 @@ def table_clues(table: Table, pair: ColumnPair) -> Clues:
         own_degrees,
         is_table=True,
         either_order=not pair.settled,
-        says_old_datum=pair.side == "old",
+        says_old_datum=pair.side == "old" or (pair.in_degrees and pair.side != "world" and mentions_old_datum(table)),
     )
 
 
