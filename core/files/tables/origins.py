@@ -12,7 +12,7 @@ from ...geodesy import catalogue
 from ...geodesy.systems import System
 from ...language import listing, tr
 from . import words
-from .headers import axis_of, folded, is_furniture, mentions, role_of, unit_of
+from .headers import axis_of, folded, is_furniture, mentions, role_of, side_of, unit_of
 from .table import Table
 
 _LONGEST_REMARK = 40
@@ -148,15 +148,22 @@ class RowSystems:
 
 def contradicting_words(table: Table, titles: Sequence[str], source: System) -> list[str]:
     """A warning where a title row, the coordinates' titles or a remark in a row names another belt or code."""
-    heading = _heading(table, titles)
+    found = _contradicted_datum(table, titles, source)
     if source.is_geographic:
-        return _contradicted_datum(heading, source)
+        return found
     others = sorted(set(range(table.width)) - set(origin_columns(table)))
     remarks = {row[column] for row in table.sample for column in others if len(row[column]) < _LONGEST_REMARK}
     # A heading may name both the old and the new system, so it needs only one to agree; a remark is about its row.
-    texts = [heading, *sorted(set(re.findall(words.BELT_STATEMENT, "\0".join(remarks), re.IGNORECASE)))]
-    found = [warning for text in texts[:5] for warning in _contradiction(text, source)]
+    texts = [_heading(table, titles), *sorted(set(re.findall(words.BELT_STATEMENT, "\0".join(remarks), re.IGNORECASE)))]
+    found += [warning for text in texts[:5] for warning in _contradiction(text, source)]
     return found + [warning for column in others for warning in _unfollowed_belts(table, column, source)]
+
+
+def system_in_titles(titles: Sequence[str]) -> System | None:
+    """As in 좌표정보x(epsg5174) or X_5186, where both titles give the same code."""
+    codes = {tuple(re.findall(r"\d{4,}", title)) for title in titles}
+    only = codes.pop() if len(codes) == 1 else ()
+    return catalogue.find(only[0]) if len(only) == 1 else None
 
 
 def mentions_old_datum(table: Table) -> bool:
@@ -171,12 +178,18 @@ def _heading(table: Table, titles: Sequence[str]) -> str:
     return " ".join([*(cell[:200] for row in table.top for cell in row), *titles])
 
 
-def _contradicted_datum(heading: str, source: System) -> list[str]:
-    said = re.findall(words.OLD_DATUM_STATEMENT, heading, re.IGNORECASE)
-    is_contradicted = (
-        said and source.datum and source.datum.is_world and not re.search(words.WORLD_DATUM, heading, re.IGNORECASE)
-    )
-    return [_read_otherwise(said, source)] if is_contradicted else []
+def _contradicted_datum(table: Table, titles: Sequence[str], source: System) -> list[str]:
+    """The coordinates' own titles speak first. A title row that names the world datum may mean the target."""
+    in_titles = " ".join(titles)
+    text = in_titles if any(map(side_of, titles)) else _heading(table, titles)
+    old = re.findall(words.OLD_DATUM_STATEMENT, text, re.IGNORECASE)
+    if source.datum is None:
+        return []
+    if source.datum.is_world:
+        said = [] if re.search(words.WORLD_DATUM, text, re.IGNORECASE) else old
+    else:
+        said = [] if old else re.findall(words.WORLD_DATUM, in_titles, re.IGNORECASE)
+    return [_read_otherwise(list(dict.fromkeys(said)), source)] if said else []
 
 
 def _unfollowed_belts(table: Table, column: int, source: System) -> list[str]:

@@ -14,7 +14,7 @@ from .angle_forms import AngleForm, are_korean_degrees, choose_form
 from .headers import angle_part_of, axis_of, notation_of, side_of, unit_of
 from .notations import NO_PAIR, AngleParts, GridCell, Notation, PairCell, Rows, Spelling, TwoCells, WktCell
 from .numbers import parse_column, parse_lengths
-from .origins import Origin, origin_columns, row_origin
+from .origins import Origin, origin_columns, row_origin, system_in_titles
 from .pair_cells import split_pair
 from .table import Table
 from .units import column_unit
@@ -162,8 +162,11 @@ def one_cell_pair(table: Table, column: int, expected: Expectation) -> ColumnPai
 
 
 def with_commonest_origin(table: Table, pair: ColumnPair) -> ColumnPair:
-    """Rows in different belts cannot be judged together."""
+    """Rows in different belts cannot be judged together. Without an origin column, the titles may give the system."""
     columns = origin_columns(table)
+    titled = None if columns or pair.system else system_in_titles(pair.titles)
+    if titled and _can_describe(Origin(titled), pair):
+        return replace(pair, system=titled.id)
     # This program's own columns are in the target system, whatever the input's origin column says.
     if not columns or isinstance(pair.notation, GridCell) or pair.titles[0].startswith("converted_"):
         return pair

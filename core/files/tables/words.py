@@ -20,8 +20,8 @@ def _lettered(letter: str) -> str:
 AXES = {
     "lon": "경도|" + word("longitude", "long?", "lng", "lon(?:deg|min|sec|dms|[dms])"),
     "lat": "위도|북위|" + word("latitude", "lat", "lat(?:deg|min|sec|dms|[dms])"),
-    "east": "횡선|횡좌표|동향|" + word("easting", "east"),
-    "north": "종선|종좌표|북향|" + word("northing", "north"),
+    "east": "횡선|횡좌표|동향|^(?:[xy] ?(?:좌표)? e|e [xy])(?: m)?$|" + word("easting", "east"),
+    "north": "종선|종좌표|북향|^(?:[xy] ?(?:좌표)? n|n [xy])(?: m)?$|" + word("northing", "north"),
     "x": _lettered("x") + "|엑스 ?(?:좌표|축|값|$)",
     "y": _lettered("y") + "|와이 ?(?:좌표|축|값|$)",
     "e": word("e"),
@@ -150,7 +150,8 @@ BELTS = {
     "east": ("동부|" + word("east(?:ern)?"), 129),
 }
 BELT_STATEMENT = (
-    r"(?:서부|중부|동부|동해|울릉|제주)\s*원점|원점\s*[:=]?\s*(?:서부|중부|동부|동해|울릉|제주)|EPSG\W*\d{4,5}"
+    r"(?:서부|중부|동부|동해|울릉|제주)\s*원점(?:[^\d\0]{0,12}(?:50|55|60)(?: ?만|0,?000(?!\d))\)?)?"
+    r"|원점\s*[:=]?\s*(?:서부|중부|동부|동해|울릉|제주)|EPSG\W*\d{4,5}"
 )
 ORIGIN_HINT = "원점|좌표계|측지계|" + word("epsg", "srid", "crs")
 WORLD_DATUM = "세계|grs ?80|wgs ?84|itrf|kgd|korea ?2000"

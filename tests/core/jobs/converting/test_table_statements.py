@@ -87,3 +87,33 @@ def test_belts_under_another_title_are_named(convert, title, central, east):
     lines = [f"{title},종선,횡선", f"{central},{plane(5186, 0)}", f"{east},{plane(5187, 1)}"]
     assert f"'{title}' says {east}," in " ".join(convert(lines, "--from", 5186).warnings)
     assert convert(lines[:2], "--from", 5186).warnings == []
+
+
+@pytest.mark.parametrize("header", ["좌표정보y(epsg5181),좌표정보x(epsg5181)", "X_5181,Y_5181"])
+def test_a_code_in_the_titles_declares_the_system(convert, tmp_path, header):
+    lines = [header, *(plane(5181, row) for row in range(3))]
+    columns = "--north-column", 1, "--east-column", 2
+    convert(lines, *columns)
+    assert error_in_degrees(tmp_path) < 1e-8
+    assert "says that it is EPSG:5181" in " ".join(convert(lines, *columns, "--from", 5174).warnings)
+
+
+@pytest.mark.parametrize(
+    ("top", "said", "wrong", "right"),
+    [
+        (["지역측지계 성과", "종선,횡선"], "지역측지계", 5181, 5174),
+        (["종선(베셀),횡선(베셀)"], "베셀", 5181, 5174),
+        (["지역측지계 변환 성과", "종선(GRS80),횡선(GRS80)"], "GRS80", 5174, 5181),
+        (["중부원점(가산 N 500000)", "종선,횡선"], "중부원점(가산 N 500000)", 5186, 5181),
+    ],
+)
+def test_a_heading_that_contradicts_the_source_is_named(convert, top, said, wrong, right):
+    lines = [*top, plane(5181, 0), plane(5181, 2)]
+    assert f"The table says {said}," in " ".join(convert(lines, "--from", wrong).warnings)
+    assert "The table says" not in " ".join(convert(lines, "--from", right).warnings)
+
+
+@pytest.mark.parametrize("header", ["X(N),Y(E)", "N(X),E(Y)", "X좌표(N),Y좌표(E)"])
+def test_a_compass_letter_settles_x_and_y(convert, header):
+    result = convert([header, "183500,187200"], "--from", 5174)  # in Gwangju either way round
+    assert f"'{header.split(',')[1]}' is read as east" in " ".join(result.layers[0]["notes"])
