@@ -26,8 +26,13 @@ LAYERS = [
     "ui.dialogs",
     "plugin",
 ]
-# The one module that may import each optional package.
-OPTIONAL = {"gdal_access.py": ["osgeo"], "xls.py": ["xlrd"], "geometries.py": ["shapely", "geopandas"]}
+# The modules that may import each optional package.
+OPTIONAL = {
+    "gdal_access.py": ["osgeo"],
+    "xls.py": ["xlrd"],
+    "frames.py": ["shapely"],
+    "geometries.py": ["shapely", "geopandas"],
+}
 
 
 def imports(path):

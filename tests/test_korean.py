@@ -11,7 +11,10 @@ KOREAN = {
     for message, translation in json.loads(path.read_text(encoding="utf-8")).items()
 }
 # Sentences that users never read: SQL, file syntax, and patterns for other programs' messages.
-NOT_FOR_USERS = re.compile(r"^(SELECT|UPDATE|INSERT|PRAGMA|DELETE)|[<=\[;]|\(\?|Neither \.|unable to open")
+NOT_FOR_USERS = re.compile(
+    r"^(SELECT|UPDATE|INSERT|PRAGMA|DELETE)|[<=\[;]|\(\?|Neither \.|unable to open|"
+    r"may not be modified|not recognized as|database or disk is full|no such table"
+)
 NAMES_IN_BOTH_LANGUAGES = ("catalogue.py", "headers.py", "words.py")
 
 

@@ -37,7 +37,7 @@ class ConvertLayer(Algorithm):
         "Converts a vector layer between Korean coordinate systems, and changes nothing but its coordinates.\n"
         "Leave the source blank to read it from the layer by its numbers, which also works for .prj files that QGIS "
         "misreads. Between the old and the world datum the national transformation applies, good to about 1 m; a "
-        "model fitted to control points reaches centimetres.\n"
+        "model fitted to control points does far better.\n"
         "A blank target means the model's own, or else the 2010 zone where the data lies. Systems that QGIS does not "
         "list, such as KATEC or LOCAL-GARI, go by name under the advanced parameters, as does another datum shift: "
         "bursa-wolf, or 3, 7 or 10 numbers. The presets are yang-seoul, yang-gari and yang-gyeyang.\n"

@@ -103,6 +103,7 @@ def test_a_third_of_the_points_may_be_blunders(fit, method):
     ] == wrong
 
 
+@pytest.mark.slow
 def test_sound_points_are_not_flagged(fit):
     for seed in range(30):
         source = scattered(5 + seed, seed=seed)

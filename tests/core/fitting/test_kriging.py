@@ -68,6 +68,7 @@ def test_without_its_edge_weight_it_is_textbook_ordinary_kriging():
     assert gap(field.at(places), weights.T @ distortion(sites)) < 1e-6
 
 
+@pytest.mark.slow
 def test_respecting_edges_beats_plain_kriging_on_blocks(kriged):
     others = scattered(2000, 2600, seed=4) + 200
     errors = [
@@ -80,12 +81,14 @@ def test_respecting_edges_beats_plain_kriging_on_blocks(kriged):
     assert np.mean(errors[0] < 0.07) > np.mean(errors[1] < 0.07)
 
 
+@pytest.mark.slow
 def test_the_field_is_continuous_across_an_edge_and_through_the_fade(kriged):
     field = load_model(kriged()[1]).field
     line = np.column_stack([np.arange(196_000, 208_000, 0.25), np.full(48_000, 451_400.0)])
     assert np.abs(np.diff(field.at(line), axis=0)).max() < 0.005
 
 
+@pytest.mark.slow
 def test_the_fast_path_is_within_a_millimetre_and_the_same_in_any_block_or_thread(kriged):
     model = load_model(kriged()[1])
     points = np.vstack([scattered(60_000, seed=6), scattered(5000, 30_000, seed=7) - 14_000, SOURCE])
@@ -98,12 +101,14 @@ def test_the_fast_path_is_within_a_millimetre_and_the_same_in_any_block_or_threa
     assert np.array_equal(model.forward(*points[17]), np.array(model.forward(*points[:99].T))[:, 17])
 
 
+@pytest.mark.slow
 def test_a_nugget_smooths_and_a_cap_limits(kriged):
     assert kriged("--nugget", 0.3)[0].statistics["rms"] > 0.005
     field = load_model(kriged("--cap", 0.1)[1]).field
     assert np.hypot(*field.at(SOURCE).T).max() == pytest.approx(0.1)
 
 
+@pytest.mark.slow
 def test_nearly_coincident_points_do_not_break_it(kriged):
     source = np.vstack([SOURCE, np.add(SOURCE[:3], [(0.001, 0), (0.5, 0), (3, 0)])])
     target = np.vstack([TARGET, np.add(TARGET[:3], [(0.004, 0), (0.52, 0.02), (3.05, 0)])])
@@ -116,6 +121,7 @@ def test_nearly_coincident_points_do_not_break_it(kriged):
 
 
 @pytest.mark.parametrize(("apart", "crossed"), [(2, -3), (60, -90)])
+@pytest.mark.slow
 def test_a_fold_is_reported(kriged, apart, crossed):
     result, path = kriged(
         source=np.vstack([SOURCE, SOURCE[0] + (apart, 0)]), target=np.vstack([TARGET, TARGET[0] + (crossed, 0)])

@@ -53,6 +53,7 @@ def run(steps, *coordinates):
 
 @pytest.mark.filterwarnings("ignore:You will likely lose")
 @pytest.mark.parametrize("source", SYSTEMS)
+@pytest.mark.slow
 def test_every_pair_agrees_with_proj_and_closes(source):
     before, old_ellipsoid = proj_steps(source)
     to_radians = "+proj=unitconvert +xy_in=deg +xy_out=rad"

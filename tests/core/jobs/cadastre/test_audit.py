@@ -155,6 +155,7 @@ def test_one_run_goes_from_points_and_parcels_to_parcels_and_a_report(command, t
     )
 
 
+@pytest.mark.slow
 def test_real_parcels_come_back_from_a_known_distortion(command, samples, tmp_path):
     real = next((samples / "layers" / "parcels_gangnam_kgd2002").glob("*.shp"))
     true = shapefile_points(real)
