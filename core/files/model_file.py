@@ -6,6 +6,7 @@ import hashlib
 import json
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -30,7 +31,7 @@ from ..geodesy.definitions import read_system
 from ..geodesy.routes import DatumConversion
 from ..geodesy.shifts import DatumShift, vector
 from ..language import tr
-from .encodings import marked_encoding
+from .encodings import decode, marked_encoding
 from .outputs import file_errors, staged
 from .plain import plain
 
@@ -73,6 +74,20 @@ def load_model(path: str | Path) -> Model:
                 cause=error,
             )
         ) from None
+
+
+def is_model_file(path: Path) -> bool:
+    """By its content, since GeoJSON has the same extension."""
+    with suppress(OSError), path.open("rb") as stream:
+        return path.suffix.lower() == ".json" and FORMAT.encode() in stream.read(1 << 24).replace(b"\0", b"")
+    return False
+
+
+def stored_checksum(path: Path) -> str:
+    """As the file has it, whichever release wrote it."""
+    with file_errors(path):
+        found = re.search(r'"checksum"\s*:\s*"(\w+)"', decode(path.read_bytes()))
+    return found[1] if found else ""
 
 
 def save_model(model: Model, path: Path, inputs: Iterable[Path] = (), overwrite: bool = False) -> None:

@@ -13,6 +13,7 @@ from ...core.language import tr
 from . import options as shared
 from .console import Console
 from .control_options import add_control, add_network, control_of, network_of
+from .filing import add_filing, filing_of
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -25,13 +26,21 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("-o", "--output", type=Path, metavar="TABLE", help=tr("write the adjusted coordinates"))
     shared.add_report(parser)
+    add_filing(parser)
     add_network(parser)
     shared.add_overwrite(parser)
 
 
 def run(options: Namespace, console: Console) -> None:
     inputs = shared.paths(*options.points, options.baselines)
-    outputs = FitFiles(inputs, options.overwrite, adjusted=options.output, report=options.report).check()
+    outputs = FitFiles(
+        inputs,
+        options.overwrite,
+        adjusted=options.output,
+        report=options.report,
+        workbook=options.workbook,
+        filing=filing_of(options),
+    ).check()
     control = control_of(options, options.source, options.target, console.progress)
     network, verdict, warnings = run_adjustment(control, network_of(options), console.progress)
     document = network_document(network, verdict, warnings)

@@ -10,11 +10,13 @@ from ...core.files.vectors.formats import choose_layer, open_dataset
 from ...core.jobs.cadastre.audit import audited_systems, run_audit
 from ...core.jobs.cadastre.audit_report import audit_data, audit_document
 from ...core.jobs.cadastre.cadastre_files import CadastreFiles, audit_writers
+from ...core.jobs.cadastre.schedule import Schedule
 from ...core.jobs.converting.request import Request
 from ...core.language import tr
 from . import options as shared
 from .console import Console
 from .control_options import add_audit, add_control, audit_of, control_of
+from .filing import add_filing, filing_of
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -23,6 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     shared.add_transformation(parser)
     add_audit(parser, parcels_required=False)
     shared.add_report(parser)
+    add_filing(parser)
     shared.add_overwrite(parser)
 
 
@@ -36,6 +39,8 @@ def run(options: Namespace, console: Console) -> None:
         areas=options.areas,
         failing=options.failing,
         field_check=options.field_check,
+        workbook=options.workbook,
+        filing=filing_of(options),
     ).check()
     model, shift = shared.model_of(options), shared.shift_of(options)
     request = Request(
@@ -47,7 +52,7 @@ def run(options: Namespace, console: Console) -> None:
             choose_layer(stack.enter_context(open_dataset(options.parcels)), options.layer) if options.parcels else None
         )
         audit = run_audit(control, parcels, request, audit_of(options), console.progress)
-    document = audit_document(audit)
-    outputs.write(document, audit_writers(audit))
+        document = audit_document(audit, Schedule(parcels, request, options.id_field) if parcels else None)
+        outputs.write(document, audit_writers(audit))
     data = audit_data(audit) if console.as_json else {}  # a record for every parcel is costly
     console.result(data, "\n".join([to_text(document), *outputs.lines]), audit.warnings)

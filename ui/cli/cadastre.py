@@ -19,6 +19,7 @@ from ...core.language import tr
 from . import options as shared
 from .console import Console
 from .control_options import add_audit, add_control, add_fit, audit_of, control_of, fit_of
+from .filing import add_filing, filing_of
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -29,6 +30,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--save-model", type=Path, metavar="MODEL", help=tr("write the model"))
     shared.add_report(parser)
+    add_filing(parser)
     add_fit(parser)
     add_audit(parser, parcels_required=True)
     shared.add_overwrite(parser)
@@ -39,6 +41,7 @@ def run(options: Namespace, console: Console) -> int:
         name: getattr(options, name)
         for name in (
             "report",
+            "workbook",
             "residuals",
             "uncertainty",
             "adjusted",
@@ -49,7 +52,9 @@ def run(options: Namespace, console: Console) -> int:
         )
     }
     inputs = shared.paths(*options.points, options.baselines, options.parcels, options.districts)
-    outputs = CadastreFiles(inputs, options.overwrite, model=options.save_model, parcels=options.output, **named)
+    outputs = CadastreFiles(
+        inputs, options.overwrite, model=options.save_model, parcels=options.output, filing=filing_of(options), **named
+    )
     control = control_of(options, options.source, options.target, console.progress)
     request = Request(layer=options.layer, round_to=options.round)
     with open_dataset(options.parcels) as dataset:

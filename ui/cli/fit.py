@@ -6,6 +6,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from ...core.files.reports.text import to_text
+from ...core.jobs.cadastre.options import applied_rule_title
 from ...core.jobs.fitting.districts import fit_model
 from ...core.jobs.fitting.fit import with_suggestions
 from ...core.jobs.fitting.fit_files import FitFiles, fit_writers
@@ -14,6 +15,7 @@ from ...core.language import tr
 from . import options as shared
 from .console import Console
 from .control_options import add_control, add_fit, add_rule, control_of, fit_of
+from .filing import add_filing, filing_of
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -21,6 +23,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     shared.add_systems(parser, tr("the source system"), tr("the target system"), required=True)
     parser.add_argument("-o", "--output", type=Path, metavar="MODEL", help=tr("write the model"))
     shared.add_report(parser)
+    add_filing(parser)
     add_fit(parser)
     add_rule(parser)
     group = parser.add_argument_group(tr("where to survey next"))
@@ -46,6 +49,8 @@ def run(options: Namespace, console: Console) -> None:
         uncertainty=options.uncertainty,
         adjusted=options.adjusted,
         suggestions=options.suggestions,
+        workbook=options.workbook,
+        filing=filing_of(options, applied_rule_title(options.rule, options.tolerance)),
     ).check()
     control = control_of(options, options.source, options.target, console.progress)
     result = fit_model(control, fit_of(options), options.districts, options.district_field, console.progress)

@@ -47,6 +47,7 @@ class FitDialog(ToolDialog):
         self._stand_aside()
         self._has_points = False
         self.steps.edited.connect(self.workspace.change_setting)
+        self.steps.report_wanted.connect(self._guarded(self.commands.save_report))
         self.workspace.job_changed.connect(self._show_job)
         self.workspace.closed.connect(lambda: self.canvas.unsetMapTool(self.pick))
         self.pick.running.connect(self._show_picking)
@@ -173,7 +174,7 @@ class FitDialog(ToolDialog):
         }
         results = {
             tr("Save the model…"): commands.save_model,
-            tr("Save the report…"): commands.save_report,
+            tr("Report…"): self.steps.unfold_report,
             tr("Add result layers"): commands.add_layers,
             tr("Audit…"): commands.audit,
             tr("Export…"): commands.export,

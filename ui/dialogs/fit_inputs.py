@@ -15,7 +15,7 @@ from ...core.files.vectors.layer import Layer
 from ...core.fitting.control import ControlSet
 from ...core.jobs.fitting.control_files import load_control
 from ...core.jobs.fitting.job_settings import LAYERS_OF_THE_FIT, READING, Settings
-from ...core.language import tr
+from ...core.language import listing, tr
 from ..layers.origins import file_of
 from ..layers.snapshot import Snapshot
 
@@ -50,10 +50,15 @@ def input_files(settings: Settings) -> list[Path]:
     return [*settings.inputs, *(path for layer in _layers(settings) if (path := file_of(layer)))]
 
 
-def absent_tables(settings: Settings) -> list[str]:
+def snapshots_of(settings: Settings) -> list[Snapshot]:
+    return [Snapshot(layer) for layer in _layers(settings)]
+
+
+def absent_table_warnings(settings: Settings) -> list[str]:
     files = [text for text in (settings.file, settings.second_file) if text and _stamp(Path(text)) is None]
     layers = [text for text in (settings.layer, settings.second_layer) if text and layer_at(text) is None]
-    return [*files, *map(_name_in, layers)]
+    text = tr("{names} cannot be found, so the points are used as they were last read.")
+    return [text.format(names=listing([*files, *map(_name_in, layers)]))] if files or layers else []
 
 
 class Inputs:

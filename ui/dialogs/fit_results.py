@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import astuple, replace
 from importlib import import_module
 from pathlib import Path
 
@@ -11,20 +12,31 @@ from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QFileDialog
 
+from ...core.cadastre.tolerances import DEFAULT_RULE
 from ...core.files.georeferencer import POINTS_SUFFIX
 from ...core.files.model_file import save_model
+from ...core.files.reports.filing import Filing
 from ...core.files.suffixes import TABLES
-from ...core.jobs.fitting.fit_files import FitFiles, fit_writers
+from ...core.files.tables.numbers import typed_number
+from ...core.jobs.cadastre.options import applied_rule_title
+from ...core.jobs.cadastre.schedule import Schedule, usual_id_field
+from ...core.jobs.converting.request import Request
+from ...core.jobs.fitting.fit_files import FitFiles
 from ...core.jobs.fitting.job_file import JOB_SUFFIX, save_job, save_points
 from ...core.jobs.fitting.layers import residual_arrows, uncertainty_cells
 from ...core.jobs.fitting.report import fit_document
 from ...core.jobs.fitting.suggestions import suggestion_layer
 from ...core.language import tr
+from ...core.progress import Progress
 from ..assets import any_of, each_of
 from ..layers.operation import grid_folder, prepare_operation
+from ..layers.origins import file_of
+from ..layers.pdf import write_pdf
+from ..layers.provenance import unfiled
 from ..layers.results import styled_layer
+from ..toolbox.parameters import TITLE_BLOCK
 from .base import ToolDialog
-from .fit_inputs import input_files, layer_at
+from .fit_inputs import absent_table_warnings, input_files, layer_at, snapshot_at, snapshots_of
 from .fit_snapping import RESULT_MARK
 from .fit_workspace import Workspace
 
@@ -64,11 +76,27 @@ class Actions:
 
     def save_report(self) -> None:
         self.workspace.result()
-        if path := self._ask([".html"]):
-            result = self.workspace.result()
-            FitFiles(self._inputs, True, report=path).write(fit_document(result), fit_writers(result))
+        if (path := self._ask([".pdf", ".html", ".xlsx"])) is None:
+            return
+        result, settings = self.workspace.result(), self.workspace.job.settings
+        parcels = snapshot_at(settings.parcels)
+        layers = [*snapshots_of(settings), *([parcels] if parcels else [])]
+        rule = applied_rule_title(DEFAULT_RULE, typed_number(settings.tolerance))
+        filing = Filing(settings.title_block, rule, [*absent_table_warnings(settings), *unfiled(layers)], write_pdf)
+        files = FitFiles(self._inputs, True, report=path, filing=filing)
+
+        def write(progress: Progress) -> None:
+            document = fit_document(result)
+            if parcels:
+                schedule = Schedule(parcels, Request(model=result.model), usual_id_field(parcels), progress)
+                document = replace(document, sections=[*document.sections, schedule.sections])
+            files.write(document, {})
+
+        def done(_: None) -> None:
             self._tell_written(path)
             QDesktopServices.openUrl(QUrl.fromLocalFile(str(path)))
+
+        self.dialog.start(write, done)
 
     def add_layers(self) -> None:
         result, outcome = self.workspace.result(), self.workspace.outcome
@@ -86,7 +114,7 @@ class Actions:
         result, settings = self.workspace.result(), self.workspace.job.settings
         points = Path(QgsProcessingUtils.generateTempFilename("points.csv"))
         save_points(self.workspace.job.control(), points)
-        given: dict[str, object] = {"POINTS": str(points)}
+        given: dict[str, object] = {"POINTS": str(points), **dict(zip(TITLE_BLOCK, astuple(settings.title_block)))}
         if settings.tolerance.strip():
             given["TOLERANCE"] = result.judgement.tolerance
         if settings.parcels and (parcels := layer_at(settings.parcels)):
@@ -106,7 +134,9 @@ class Actions:
 
     @property
     def _inputs(self) -> list[Path]:
-        return input_files(self.workspace.job.settings)
+        settings = self.workspace.job.settings
+        parcels = layer_at(settings.parcels) if settings.parcels else None
+        return [*input_files(settings), *filter(None, [None if parcels is None else file_of(parcels)])]
 
     @property
     def _folder(self) -> str:

@@ -19,7 +19,7 @@ from .base import Scroller
 from .fit_inputs import layer_at, reference_to
 from .settings import show_text, text_of
 from .system_box import SystemBox
-from .widgets import Form, choice_box, file_box, layer_box, row, translated
+from .widgets import Form, button, choice_box, file_box, layer_box, row, translated
 
 
 class _Pages(QTabWidget):
@@ -37,6 +37,7 @@ class FitSteps(QWidget):
     """There is a widget for each of the `Settings`, under its name."""
 
     edited = pyqtSignal(str, object)
+    report_wanted = pyqtSignal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -71,6 +72,11 @@ class FitSteps(QWidget):
         for part in self._kriging_rows:
             part.setEnabled(settings.distortion == KRIGING)
         self.pivot.setEnabled(settings.method in ("molodensky-badekas", "veis", "auto"))
+
+    def unfold_report(self) -> None:
+        self.unfold.setChecked(True)
+        self.pages.setCurrentIndex(self.pages.count() - 1)
+        self.project.setFocus()
 
     def _connect(self, name: str, widget: Any) -> None:
         def report(*_: Any) -> None:
@@ -205,11 +211,13 @@ class FitSteps(QWidget):
         self.date, tip = _edit(tr("Today")), tr("For the title block of the report")
         form.add(tr("Name of the project"), row(self.project, tr("Project district"), self.district), tip)
         form.add(tr("Prepared by"), row(self.author, tr("Checked by"), self.checker, tr("Date"), self.date), tip)
-        self.parcels = form.add(
+        self.parcels = layer_box(optional=True)
+        save = button(tr("Save the report…"), tr("As PDF, HTML or a workbook; it then opens"), self.report_wanted.emit)
+        form.add(
             tr("Parcels, before conversion"),
-            layer_box(optional=True),
+            row(self.parcels, save),
             tr("The report then lists their boundary points and areas, before and after"),
-        )
+        ).layout().setStretch(0, 1)
 
 
 def _edit(blank: str = "") -> QLineEdit:

@@ -12,18 +12,18 @@ from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ...core.errors import KoreanDatumError, concerning
 from ...core.files.georeferencer import is_points_file, stated_system
-from ...core.files.model_file import load_model
+from ...core.files.model_file import is_model_file, load_model
 from ...core.fitting.control import ControlSet
 from ...core.fitting.model import Model
 from ...core.jobs.fitting.job import History, Job
 from ...core.jobs.fitting.job_file import JOB_SUFFIX, job_from_text, job_text, load_job
-from ...core.jobs.fitting.job_from_model import departure, is_model_file, job_from_model
+from ...core.jobs.fitting.job_from_model import departure, job_from_model
 from ...core.jobs.fitting.job_outcome import Outcome, fit_job
 from ...core.jobs.fitting.job_settings import Settings
 from ...core.jobs.fitting.result import FitResult
-from ...core.language import listing, tr
+from ...core.language import tr
 from .base import ToolDialog
-from .fit_inputs import Inputs, absent_tables, snapshot_at
+from .fit_inputs import Inputs, absent_table_warnings, snapshot_at
 
 REMEMBERED = ("file", "source", "target", "method", "adjust", "geoid_height", "distortion")  # between sessions
 _INSTANT_POINTS = 100  # a plain fit of this many is over before a progress bar could be read
@@ -206,9 +206,8 @@ class Workspace(QObject):
         if settings != before.settings:
             self._inputs.watch(settings)
             self._publish()
-        if (absent := absent_tables(settings)) and self.job.has_copy_of_table:
-            text = tr("{names} cannot be found, so the points are used as they were last read.", names=listing(absent))
-            self.warnings = [text]
+        if (absent := absent_table_warnings(settings)) and self.job.has_copy_of_table:
+            self.warnings = absent
             return
         before = self.job
         self.history.job, remarks = before.with_table(self._inputs.table(settings))

@@ -41,12 +41,15 @@ class Audit(Algorithm):
         from ...core.jobs.cadastre.audit import audited_systems, run_audit
         from ...core.jobs.cadastre.audit_report import audit_document
         from ...core.jobs.cadastre.cadastre_files import audit_writers
+        from ...core.jobs.cadastre.schedule import Schedule
         from .options import audit_of, control_of, files_of, has_control, publish_audit, request_of
 
         outputs, request = files_of(run, report="REPORT", areas="AREAS"), request_of(run)
         control = control_of(run, *audited_systems(request)) if has_control(run) else None
         audit = run_audit(control, run.layers.get("PARCELS"), request, audit_of(run), run.progress)
-        document = audit_document(audit)
+        parcels = run.layers.get("PARCELS")
+        schedule = Schedule(parcels, request, run.text("ID_FIELD"), run.progress) if parcels else None
+        document = audit_document(audit, schedule)
         outputs.write(document, audit_writers(audit))
         publish_audit(run, audit)
         run.tell([to_text(document)], audit.warnings)

@@ -52,9 +52,9 @@ class Fit(Algorithm):
         from ...core.jobs.fitting.fit_files import fit_writers
         from ...core.jobs.fitting.report import fit_document
         from ...core.jobs.fitting.suggestions import suggestion_layer
-        from .options import control_of, files_of, fit_of, publish_fit
+        from .options import control_of, files_of, fit_of, publish_fit, rule_title_of
 
-        outputs = files_of(run, model="OUTPUT", report="REPORT")
+        outputs = files_of(run, rule_title_of(run), model="OUTPUT", report="REPORT")
         control = control_of(run, run.system("SOURCE", True), run.system("TARGET", True))
         result = fit_model(control, fit_of(run), run.layers.get("DISTRICTS"), run.text("DISTRICT_FIELD"), run.progress)
         if any(map(run.given, ("SUGGEST", "CANDIDATES", "SUGGESTIONS"))):

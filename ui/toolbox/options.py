@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 from ...core.cadastre.network import NetworkOptions
 from ...core.cadastre.tolerances import RULES
+from ...core.files.reports.document import TitleBlock
+from ...core.files.reports.filing import Filing
 from ...core.files.tables.baseline_table import read_baselines
 from ...core.files.tables.control_table import ControlOptions
 from ...core.files.tables.options import TableOptions
@@ -17,13 +20,16 @@ from ...core.geodesy.shifts import parse_shift
 from ...core.jobs.cadastre.audit import Audit
 from ...core.jobs.cadastre.audit_layers import error_arrows, failing_parcels, field_check_parcels
 from ...core.jobs.cadastre.cadastre_files import CadastreFiles
-from ...core.jobs.cadastre.options import AuditOptions
+from ...core.jobs.cadastre.options import AuditOptions, applied_rule_title
 from ...core.jobs.converting.request import Request
 from ...core.jobs.fitting.control_files import load_control, with_roles
 from ...core.jobs.fitting.fit import FitOptions, parse_pivot
 from ...core.jobs.fitting.layers import residual_arrows, uncertainty_cells
 from ...core.jobs.fitting.result import FitResult
 from ..layers.crs import foreign_legs
+from ..layers.pdf import write_pdf
+from ..layers.provenance import unfiled
+from .parameters import TITLE_BLOCK
 from .run import Run
 
 
@@ -114,11 +120,17 @@ def _rule_of(run: Run) -> AuditOptions:
     return AuditOptions(run.choice("RULE", RULES), run.number("TOLERANCE"), int(run.number("SCALE") or 0) or None)
 
 
-def files_of(run: Run, **outputs: str) -> CadastreFiles:
+def files_of(run: Run, rule: str = "", **outputs: str) -> CadastreFiles:
     """`outputs` gives the parameter of each file."""
-    return CadastreFiles(
-        run.inputs, run.flag("OVERWRITE"), **{key: run.file(name) for key, name in outputs.items()}
-    ).check()
+    filing = Filing(
+        TitleBlock(*(run.text(name) or "" for name in TITLE_BLOCK)), rule, unfiled(run.layers.values()), write_pdf
+    )
+    paths: dict[str, Any] = {key: run.file(name) for key, name in {**outputs, "workbook": "WORKBOOK"}.items()}
+    return CadastreFiles(run.inputs, run.flag("OVERWRITE"), filing=filing, **paths).check()
+
+
+def rule_title_of(run: Run) -> str:
+    return applied_rule_title(run.choice("RULE", RULES), run.number("TOLERANCE"))
 
 
 def publish_fit(run: Run, result: FitResult) -> None:

@@ -6,9 +6,17 @@ from qgis.core import QgsProcessingParameterField
 
 from ...core.cadastre.tolerances import RULES
 from ...core.fitting.methods import CONVENTION_TITLES, DISTANCE_TITLES, METHOD_TITLES, VARIOGRAM_TITLES
-from ...core.language import tr
+from ...core.language import deferred, tr
 from ..assets import each_of, model_files, table_files
 from .algorithm import Algorithm
+
+TITLE_BLOCK = {
+    "PROJECT_NAME": deferred("Name of the project"),
+    "PROJECT_DISTRICT": deferred("Project district"),
+    "PREPARED_BY": deferred("Prepared by"),
+    "CHECKED_BY": deferred("Checked by"),
+    "DATE": deferred("Date (default: today)"),
+}
 
 
 def add_transformation(algorithm: Algorithm, source: str) -> None:
@@ -139,4 +147,7 @@ def add_audit_outputs(algorithm: Algorithm) -> None:
 
 
 def add_report(algorithm: Algorithm) -> None:
-    algorithm.add_destination("REPORT", tr("Report"), each_of([".html"]))
+    algorithm.add_destination("REPORT", tr("Report"), each_of([".html", ".pdf", ".xlsx"]))
+    algorithm.add_destination("WORKBOOK", tr("The report's tables"), each_of([".xlsx"]), wanted=False)
+    for name, label in TITLE_BLOCK.items():
+        algorithm.add_text(name, tr(label), advanced=True)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ...about import RESOURCES, version
 from ...language import language, tr
-from .document import Document, Figure, Grid, Part
+from .document import MOST_PRINTED_ROWS, Document, Figure, Grid, Part, verdict_text
 
 
 def write_html(document: Document, path: Path) -> None:
@@ -18,17 +18,23 @@ def write_html(document: Document, path: Path) -> None:
 
 def to_html(document: Document) -> str:
     body = [f"<h1>{escape(document.title)}</h1>"]
-    body += [f'<p class="verdict {verdict.level}">{escape(verdict.text)}</p>' for verdict in document.verdicts]
+    if document.title_block:
+        rows = (f"<tr><th>{escape(name)}</th><td>{escape(text)}</td></tr>" for name, text in document.title_block.rows)
+        body.append(f'<table class="title-block">{"".join(rows)}</table>')
+    body += [f'<p class="verdict {verdict.level}">{escape(verdict_text(verdict))}</p>' for verdict in document.verdicts]
     if document.warnings:
         body.append(
             '<ul class="warnings">' + "".join(f"<li>{escape(text)}</li>" for text in document.warnings) + "</ul>"
         )
-    for section in document.sections:
-        body += [f"<h2>{escape(section.heading)}</h2>", *map(_part, section.parts)]
+    for number, section in enumerate(document.whole(MOST_PRINTED_ROWS), 1):
+        body += [f"<h2>{number}. {escape(section.heading)}</h2>", *map(_part, section.parts)]
     made = tr(
         "Made by Korean Datum {version} on {date}.", version=version(), date=datetime.now().strftime("%Y-%m-%d %H:%M")
     )
     style = (RESOURCES / "report.css").read_text(encoding="utf-8")
+    # Each character by its code, so that no text of the user's can end the string or the style.
+    running = "".join(f"\\{ord(letter):06x}" for letter in document.running_title[:80])
+    style += f'@page {{ @bottom-left {{ content: "{running}"; font-size: 8pt; }} }}\n'
     head = f'<meta charset="utf-8">\n<title>{escape(document.title)}</title>\n<style>\n{style}</style>'
     content = "\n".join([*body, f"<footer>{escape(made)}</footer>"])
     return (

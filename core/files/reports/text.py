@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import unicodedata
 
-from .document import Document, Grid
+from .document import Document, Grid, Section
 
 
 def to_text(document: Document) -> str:
     paragraphs = [verdict.text for verdict in document.verdicts]
-    for section in document.sections:
+    for section in (each for each in document.sections if isinstance(each, Section)):
         parts = [
             grid_text(part) if isinstance(part, Grid) else part
             for part in section.parts
@@ -21,15 +21,15 @@ def to_text(document: Document) -> str:
 
 def grid_text(grid: Grid) -> str:
     rows = [grid.titles, *grid.rows] if grid.titles else grid.rows
-    widths = [max(map(_width, column)) for column in zip(*rows)]
+    widths = [max(map(text_width, column)) for column in zip(*rows)]
 
     def aligned(column: int, cell: str) -> str:
-        padding = " " * (widths[column] - _width(cell))
+        padding = " " * (widths[column] - text_width(cell))
         return cell + padding if column < grid.text_columns else padding + cell
 
     return "\n".join(("  " + "  ".join(aligned(*each) for each in enumerate(row))).rstrip() for row in rows)
 
 
-def _width(text: str) -> int:
+def text_width(text: str) -> int:
     """Hangul takes two columns."""
     return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in text)

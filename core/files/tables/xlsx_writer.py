@@ -19,31 +19,30 @@ _LONGEST_CELL = 32_767
 _UNSPEAKABLE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _SPECIAL = re.compile("[&<>\x00-\x08\x0b-\x1f\ufffe\uffff]|_x")
 _LARGEST_SHEET = 2**31 - 1  # bytes; more needs ZIP64, which Excel rejects where it is not needed
-_SCHEMAS = "http://schemas.openxmlformats.org"
-_TYPES = "application/vnd.openxmlformats"
-_LINKS = f"{_SCHEMAS}/officeDocument/2006/relationships"
-_MAIN = f'xmlns="{_SCHEMAS}/spreadsheetml/2006/main"'
+SCHEMAS = "http://schemas.openxmlformats.org"
+TYPES = "application/vnd.openxmlformats"
+LINKS = f"{SCHEMAS}/officeDocument/2006/relationships"
+MAIN = f'xmlns="{SCHEMAS}/spreadsheetml/2006/main"'
 _LINK = (
-    f'<Relationships xmlns="{_SCHEMAS}/package/2006/relationships">'
-    f'<Relationship Id="rId1" Type="{_LINKS}/%s" Target="%s"/></Relationships>'
+    f'<Relationships xmlns="{SCHEMAS}/package/2006/relationships">'
+    f'<Relationship Id="rId1" Type="{LINKS}/%s" Target="%s"/></Relationships>'
 )
 _SKELETON = {
     "[Content_Types].xml": (
-        f'<Types xmlns="{_SCHEMAS}/package/2006/content-types">'
-        f'<Default Extension="rels" ContentType="{_TYPES}-package.relationships+xml"/>'
-        f'<Override PartName="/xl/workbook.xml" ContentType="{_TYPES}-officedocument.spreadsheetml.sheet.main+xml"/>'
+        f'<Types xmlns="{SCHEMAS}/package/2006/content-types">'
+        f'<Default Extension="rels" ContentType="{TYPES}-package.relationships+xml"/>'
+        f'<Override PartName="/xl/workbook.xml" ContentType="{TYPES}-officedocument.spreadsheetml.sheet.main+xml"/>'
         f'<Override PartName="/xl/worksheets/sheet1.xml" '
-        f'ContentType="{_TYPES}-officedocument.spreadsheetml.worksheet+xml"/>'
+        f'ContentType="{TYPES}-officedocument.spreadsheetml.worksheet+xml"/>'
         "</Types>"
     ),
     "_rels/.rels": _LINK % ("officeDocument", "xl/workbook.xml"),
     "xl/_rels/workbook.xml.rels": _LINK % ("worksheet", "worksheets/sheet1.xml"),
     "xl/workbook.xml": (
-        f'<workbook {_MAIN} xmlns:r="{_LINKS}">'
-        '<sheets><sheet name="Sheet1" sheetId="1" r:id="rId1"/></sheets></workbook>'
+        f'<workbook {MAIN} xmlns:r="{LINKS}"><sheets><sheet name="Sheet1" sheetId="1" r:id="rId1"/></sheets></workbook>'
     ),
 }
-_DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
+DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 
 Column = tuple[Sequence[str], bool]  # the cells as text, and whether they are numbers
 
@@ -70,9 +69,9 @@ def write_workbook(output: Path, blocks: Iterable[Sequence[Column]]) -> None:
     """Each block is some rows, given by column."""
     with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED, compresslevel=FAST_COMPRESSION) as book:
         for name, content in _SKELETON.items():
-            book.writestr(name, _DECLARATION + content)
+            book.writestr(name, DECLARATION + content)
         with book.open("xl/worksheets/sheet1.xml", "w") as sheet:
-            written, first = sheet.write(f"{_DECLARATION}<worksheet {_MAIN}><sheetData>".encode()), 1
+            written, first = sheet.write(f"{DECLARATION}<worksheet {MAIN}><sheetData>".encode()), 1
             for columns in blocks:
                 rows = row_cells(columns, first, 0, "")
                 check_size(first + len(rows) - 1, len(columns))
@@ -101,11 +100,11 @@ def _column_cells(cells: Sequence[str], numeric: bool, first_row: int, letters: 
     else:
         middle = f'" t="inlineStr"><{prefix}is><{prefix}t xml:space="preserve">'
         end = f"</{prefix}t></{prefix}is></{prefix}c>"
-        cells = _escaped(cells, first_row)
+        cells = escaped(cells, first_row)
     return [f"{start}{row}{middle}{cell}{end}" if cell else "" for row, cell in enumerate(cells, first_row)]
 
 
-def _escaped(cells: Sequence[str], first_row: int) -> Sequence[str]:
+def escaped(cells: Sequence[str], first_row: int) -> Sequence[str]:
     joined = "".join(cells)
     for row, cell in enumerate(cells if len(joined) > _LONGEST_CELL else (), first_row):
         if len(cell) > _LONGEST_CELL:

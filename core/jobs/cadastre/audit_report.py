@@ -10,35 +10,51 @@ from ...arrays import indices
 from ...cadastre.points_audit import PointsAudit
 from ...cadastre.tolerances import AREA_RULE
 from ...files.reports.charts import arrow_map
-from ...files.reports.document import Document, Figure, Grid, Part, Section, facts, number
+from ...files.reports.document import Document, Figure, Grid, Later, Part, Section, facts, number
+from ...fitting.control import CHECK, USED, ControlSet
 from ...language import tr
+from ..fitting.control_report import ROLE_TITLES, coordinate_section, map_sections
 from .audit import Audit
 from .audit_layers import parcel_records, point_records
 from .parcels_audit import ParcelsAudit
+from .schedule import Schedule
 
 _LISTED_PARCELS = 1000
 
 
-def audit_document(audit: Audit) -> Document:
+def audit_document(audit: Audit, schedule: Schedule | None = None) -> Document:
+    sections: list[Section | Later] = []
+    if points := audit.points:
+        sections.append(lambda _: [*map_sections(_as_audited(points)), _coordinates(points)])
+    elif schedule:
+        sections.append(schedule.location)
+    sections += audit_sections(audit, schedule)
+    return Document(tr("Conversion audit"), audit.verdicts, audit.warnings, sections, audit_basis(audit))
+
+
+def audit_sections(audit: Audit, schedule: Schedule | None) -> list[Section | Later]:
+    """Those that a fit's report lacks."""
     sections = _point_sections(audit.points) if audit.points else []
     sections += _parcel_sections(audit.parcels, audit.round_to) if audit.parcels else []
     sections += _field_check_sections(audit.parcels) if audit.parcels else []
-    options = audit.options
     inputs = facts(
         (tr("Points"), audit.points.control.name if audit.points else ""),
         (tr("Parcels"), audit.parcels.name if audit.parcels else ""),
         (tr("Method"), audit.operation),
-        (tr("Rule"), tr(audit.rule.title) if audit.points else ""),
+    )
+    return [*sections, *([schedule.sections] if schedule else []), Section(tr("What was audited"), [inputs])]
+
+
+def audit_basis(audit: Audit) -> list[tuple[str, str]]:
+    options = audit.options
+    return [
+        (tr("Rule"), tr(audit.rule.title)),
         (tr("Tolerance, in place of the rule's"), f"{options.tolerance:g} m" if options.tolerance else ""),
         (tr("Area rule"), tr(AREA_RULE) if audit.parcels else ""),
         (tr("Map scale"), f"1:{options.scale}" if options.scale else ""),
-    )
-    return Document(
-        tr("Conversion audit"),
-        audit.verdicts,
-        audit.warnings,
-        [*sections, Section(tr("Inputs and rules"), [inputs])],
-    )
+        (tr("Field with the registered area"), options.area_field or ""),
+        (tr("Round coordinates to (m)"), f"{audit.round_to:g}" if audit.round_to else ""),
+    ]
 
 
 def audit_data(audit: Audit) -> dict[str, Any]:
@@ -58,6 +74,18 @@ def audit_data(audit: Audit) -> dict[str, Any]:
         "widest_sliver": parcels.bend if parcels else None,
         "warnings": audit.warnings,
     }
+
+
+def _as_audited(points: PointsAudit) -> ControlSet:
+    """Whatever its table calls it, a point is a check if the model was not fitted to it."""
+    return points.control.with_role(points.independent, CHECK).with_role(~points.independent, USED)
+
+
+def _coordinates(points: PointsAudit) -> Section:
+    control = _as_audited(points)
+    statuses = [tr(ROLE_TITLES[point.role]) for point in control.points]
+    notes = [tr("Observed less converted. Red is outside the tolerance.")]
+    return coordinate_section(control, statuses, points.errors, set(indices(~points.passed)), notes)
 
 
 def _point_sections(points: PointsAudit) -> list[Section]:
@@ -94,8 +122,8 @@ def _point_sections(points: PointsAudit) -> list[Section]:
         tr("District"),
         tr("Kind"),
         tr("Verdict"),
-        tr("East (m)"),
         tr("North (m)"),
+        tr("East (m)"),
         tr("Length (m)"),
         tr("Tolerance (m)"),
     ]
@@ -105,7 +133,7 @@ def _point_sections(points: PointsAudit) -> list[Section]:
             each["district"],
             tr("control") if each["kind"] == "control" else tr("boundary"),
             tr("pass") if each["passed"] else tr("fail"),
-            *(number(each[key]) for key in ("residual_east", "residual_north", "error", "tolerance")),
+            *(number(each[key]) for key in ("residual_north", "residual_east", "error", "tolerance")),
         ]
         for each in point_records(points)
     ]

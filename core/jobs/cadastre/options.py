@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ...cadastre.tolerances import DEFAULT_RULE, Rule, chosen_rule
+from ...cadastre.tolerances import DEFAULT_RULE, RULES, Rule, chosen_rule
+from ...language import tr
 
 
 @dataclass(frozen=True)
@@ -22,3 +23,8 @@ class AuditOptions:
     @property
     def boundary_tolerance(self) -> float:
         return self.applied_rule.tolerance("boundary", self.scale)
+
+
+def applied_rule_title(rule: str, tolerance: float | None) -> str:
+    """For the report of a fit, where a typed tolerance leaves nothing of the rule."""
+    return tr(RULES[rule].title) if tolerance is None else tr("None: the tolerance was typed in")

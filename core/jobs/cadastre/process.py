@@ -20,9 +20,10 @@ from ..fitting.fit_files import fit_writers
 from ..fitting.report import fit_document
 from ..fitting.result import FitResult
 from .audit import Audit, run_audit
-from .audit_report import audit_document
+from .audit_report import audit_basis, audit_sections
 from .cadastre_files import CadastreFiles, audit_writers
 from .options import AuditOptions
+from .schedule import Schedule
 
 
 @dataclass(frozen=True)
@@ -54,15 +55,17 @@ def run_cadastre(
     checks = control.only(control.column("role") == CHECK)
     audit = run_audit(checks if len(checks) else None, parcels, request, audit_options, progress.part(0.4, 0.8))
     audit = replace(audit, verdicts=list(dict.fromkeys([verdict, *audit.verdicts])))
-    fitted, audited = fit_document(fit), audit_document(audit)
-    warnings = list(dict.fromkeys([*fitted.warnings, *audited.warnings]))
+    fitted, schedule = fit_document(fit), Schedule(parcels, request, audit_options.id_field, progress)
+    warnings = list(dict.fromkeys([*fitted.warnings, *audit.warnings]))
     refusal = None
     if verdict.level == BAD:
         refusal = tr("{path}: The parcels are not written, because the fit is not usable.", path=outputs.parcels)
         outputs, warnings = replace(outputs, parcels=None), [refusal, *warnings]
         refusal += " " + verdict.text
-    sections = [*fitted.sections, *audited.sections]
-    document = Document(tr("Cadastral conversion report"), audit.verdicts, warnings, sections)
+    sections, basis = [*fitted.sections, *audit_sections(audit, schedule)], [*audit_basis(audit), *fitted.basis]
+    document = Document(
+        tr("Cadastral conversion report"), audit.verdicts, warnings, sections, basis, fitted.model_checksum
+    )
     later: list[str] = []
 
     def write_parcels(path: Path) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import TypeVar
 
@@ -12,7 +12,7 @@ from ...errors import KoreanDatumError
 from ...files.model_file import write_model
 from ...files.outputs import check_outputs, family, write_all
 from ...files.reports.document import Document
-from ...files.reports.html import write_html
+from ...files.reports.filing import Filing
 from ...files.vectors.features import write_features
 from ...language import tr
 from .layers import residual_arrows, uncertainty_cells
@@ -36,10 +36,12 @@ class FitFiles:
     uncertainty: Path | None = None
     adjusted: Path | None = None
     suggestions: Path | None = None
+    workbook: Path | None = None  # the report's tables
+    filing: Filing = field(default_factory=Filing)
 
     @property
     def paths(self) -> dict[str, Path]:
-        named = {field.name: getattr(self, field.name) for field in fields(self)}
+        named = {each.name: getattr(self, each.name) for each in fields(self)}
         return {name: path for name, path in named.items() if isinstance(path, Path)}
 
     @property
@@ -48,12 +50,22 @@ class FitFiles:
 
     def check(self: _Files) -> _Files:
         """Before the work starts, so that a refusal costs no time."""
+        if self.report:
+            self.filing.writer(self.report)
+        if self.workbook and self.workbook.suffix.lower() != ".xlsx":
+            raise KoreanDatumError(tr("{path}: A workbook's name must end in .xlsx.", path=self.workbook))
         checked = replace(self, inputs=[member for path in self.inputs for member in family(path)])
         check_outputs(self.paths.values(), checked.inputs, self.overwrite)
         return checked
 
     def write(self, document: Document, writers: Writers) -> None:
-        writers = {"report": lambda path: write_html(document, path), **writers}
+        inputs = self.check().inputs
+        if self.report or self.workbook:
+            document = self.filing.completed(document, inputs)
+        writers = {
+            **dict.fromkeys(("report", "workbook"), lambda path: self.filing.writer(path)(document, path)),
+            **writers,
+        }
         if impossible := [path for name, path in self.paths.items() if name not in writers]:
             raise KoreanDatumError(
                 tr(
@@ -61,7 +73,7 @@ class FitFiles:
                     path=impossible[0],
                 )
             )
-        write_all({path: writers[name] for name, path in self.paths.items()}, self.check().inputs, self.overwrite)
+        write_all({path: writers[name] for name, path in self.paths.items()}, inputs, self.overwrite)
 
 
 def fit_writers(fit: FitResult) -> Writers:

@@ -4,13 +4,11 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ...errors import KoreanDatumError
-from ...files.model_file import FORMAT
 from ...fitting.control import ControlPoint
 from ...fitting.fields import DistrictMeans
 from ...fitting.fit import fit_base
@@ -26,13 +24,6 @@ from .preparing import prepare
 
 _SAME = 0.001  # metres
 _MOST_COMPARED = 200
-
-
-def is_model_file(path: Path) -> bool:
-    """By its content, since GeoJSON has the same extension."""
-    with suppress(OSError), path.open("rb") as stream:
-        return path.suffix.lower() == ".json" and FORMAT.encode() in stream.read(1 << 24).replace(b"\0", b"")
-    return False
 
 
 def job_from_model(model: Model) -> Job:

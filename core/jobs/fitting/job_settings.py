@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...cadastre.network import NetworkOptions
+from ...files.reports.document import TitleBlock
 from ...files.tables.baseline_table import read_baselines
 from ...files.tables.control_table import ControlOptions
 from ...files.tables.numbers import typed_number
@@ -80,6 +81,10 @@ class Settings:
     @property
     def has_table(self) -> bool:
         return any((self.file, self.layer, self.second_file, self.second_layer))
+
+    @property
+    def title_block(self) -> TitleBlock:
+        return TitleBlock(self.project, self.district, self.author, self.checker, self.date)
 
     def differences(self, other: Settings) -> set[str]:
         return {name for name, value in vars(self).items() if value != getattr(other, name)}

@@ -7,46 +7,47 @@ from typing import Any
 import numpy as np
 
 from ...arrays import indices
-from ...files.model_file import parameters_content
+from ...files.model_file import model_content, parameters_content
 from ...files.reports.charts import arrow_map
-from ...files.reports.document import Document, Figure, Grid, Part, Section, facts, number
-from ...fitting.control import CHECK, OFF, USED
+from ...files.reports.document import Document, Figure, Grid, Later, Part, Section, facts, number
 from ...fitting.districts import DistrictFits
 from ...fitting.fields import DistrictMeans
 from ...fitting.kriging import KrigedField
 from ...fitting.methods import METHODS, REGULATION_METHOD
 from ...fitting.model import Model
 from ...geodesy.planar import lengths
-from ...language import deferred, tr
+from ...language import tr
+from .control_report import ROLE_TITLES, coordinate_section, map_sections
 from .distortion_report import distortion_sections
 from .district_report import district_data
 from .judging import Judgement
 from .network_report import network_data, network_sections
+from .option_flags import option_flags
 from .prediction_report import prediction_data, prediction_sections
 from .result import FitResult
 from .suggestions import suggestion_data, suggestion_section
 
 _RATIOS = ("redundancy", "standardised_residual")  # the other columns of points are in metres
-ROLE_TITLES = {USED: deferred("used"), CHECK: deferred("check"), OFF: deferred("off")}
 
 
 def fit_document(result: FitResult) -> Document:
     model = result.model
     by_district = isinstance(model.field, DistrictFits)  # whose own sections give their parameters
-    sections = [
+    sections: list[Section | Later] = [
+        lambda _: map_sections(result.control),
         *([] if by_district else [Section(tr("Parameters"), [parameter_grid(model)], essential=True)]),
         _accuracy(result),
         *([_comparison(result)] if result.base.comparison else []),
         *prediction_sections(result),
         *([suggestion_section(result.suggestions)] if result.suggestions else []),
-        _map(result),
-        _points(result),
+        lambda _: [_map(result), _coordinates(result), _points(result)],
     ]
     sections += distortion_sections(result)
     sections += network_sections(result.network) if result.network else []
     sections += [_regulation(model), *([] if by_district else [_correlations(result)]), _inputs(result)]
     title = tr("Transformation report") + (f": {model.title}" if model.title else "")
-    return Document(title, [model.verdict], result.warnings, sections)
+    basis = [(tr("Tolerance (m)"), f"{result.judgement.tolerance:g}"), (tr("Options"), option_flags(model))]
+    return Document(title, [model.verdict], result.warnings, sections, basis, lambda: model_content(model)["checksum"])
 
 
 def fit_data(result: FitResult) -> dict[str, Any]:
@@ -98,7 +99,7 @@ def _evidence_data(judgement: Judgement) -> dict[str, Any]:
 
 def parameter_grid(model: Model) -> Grid:
     rows = []
-    for each in model.parameters:
+    for each in sorted(model.parameters, key=lambda each: each.name != "shift_north"):  # 종선 before 횡선
         decimals = 4 if each.unit else 9
         remark = "" if each.determined else tr("not determined by the points")
         rows.append(
@@ -123,7 +124,7 @@ def _accuracy(result: FitResult) -> Section:
     share, radius = evidence.share_within(tolerance), evidence.radius
     grid = facts(
         (tr("Horizontal residual, RMS"), metres("rms")),
-        (tr("East and north, RMS"), ", ".join(filter(None, map(metres, ("rms_east", "rms_north"))))),
+        (tr("North and east, RMS"), ", ".join(filter(None, map(metres, ("rms_north", "rms_east"))))),
         (tr("Up, RMS"), metres("rms_up")),
         (tr("Largest horizontal residual"), metres("largest")),
         (tr("Leave-one-out error, RMS"), metres("leave_one_out_rms")),
@@ -180,12 +181,22 @@ def _map(result: FitResult) -> Section:
     return Section(tr("Residuals"), [Figure(svg, caption)])
 
 
+def _coordinates(result: FitResult) -> Section:
+    """With the residuals of these very coordinates, which are not those of an adjusted network."""
+    statuses = [status_text(point["role"], point["flagged"]) for point in result.model.points]
+    residuals = result.residuals if result.layer_residuals is None else result.layer_residuals
+    notes = [tr("A residual is the target coordinate less what the model makes of the source.")]
+    if result.model.field:
+        notes.append(tr("It includes the distortion correction, so only a point outside the fit shows the real error."))
+    return coordinate_section(result.control, statuses, residuals, set(indices(result.flagged)), notes)
+
+
 def _points(result: FitResult) -> Section:
-    columns = {"residual_east": tr("East (m)"), "residual_north": tr("North (m)"), "size": tr("Length (m)")}
+    columns = {"residual_north": tr("North (m)"), "residual_east": tr("East (m)"), "size": tr("Length (m)")}
     if np.isfinite(result.residuals[:, 2]).any():
         columns["residual_up"] = tr("Up (m)")
     if result.layer_residuals is not None:
-        columns.update(layer_residual_east=tr("2D layer east (m)"), layer_residual_north=tr("2D layer north (m)"))
+        columns.update(layer_residual_north=tr("2D layer north (m)"), layer_residual_east=tr("2D layer east (m)"))
     if result.model.field:
         columns["distortion"] = tr("Distortion (m)")
     columns.update(
@@ -210,7 +221,7 @@ def _points(result: FitResult) -> Section:
         set(indices(result.flagged)),
         text_columns=2,
     )
-    return Section(tr("Points"), [grid])
+    return Section(tr("Residuals and tests of each point"), [grid])
 
 
 def status_text(role: str, flagged: bool) -> str:

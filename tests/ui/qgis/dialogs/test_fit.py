@@ -1,5 +1,6 @@
 """Whole stories in the Fit window, with changes of mind."""
 
+import json
 import shutil
 
 import processing
@@ -255,14 +256,12 @@ def test_the_audit_gets_the_points_with_their_ticks(plugin, settle, table, monke
     assert {point["name"]: point["role"] for point in audited.points} == fitted(dialog)
 
 
-def test_the_model_the_report_the_layers_and_the_points_are_written(plugin, settle, table, tmp_path, monkeypatch):
+def test_the_model_the_layers_and_the_points_are_written(plugin, settle, table, tmp_path, monkeypatch):
     dialog = opened_on(plugin, settle, table)
     tick(dialog, "P01", "used")
-    monkeypatch.setattr(fit_results.QDesktopServices, "openUrl", lambda _: True)
     answer_file_dialogs(monkeypatch, tmp_path / "result")
-    for label in ("Save the model…", "Save the report…", "Add result layers"):
+    for label in ("Save the model…", "Add result layers"):
         choose_in_menu(dialog, label)
-    assert "P01" in (tmp_path / "result.html").read_text(encoding="utf-8")
     assert len(QgsProject.instance().mapLayers()) == 3
     for name in ("control.csv", "scan.points"):
         answer_file_dialogs(monkeypatch, tmp_path / name)
@@ -274,6 +273,34 @@ def test_the_model_the_report_the_layers_and_the_points_are_written(plugin, sett
     assert dialog.steps.target.text() == "EPSG:5186"
     saved = load_model(tmp_path / "result.json")
     assert gap(dialog.workspace.model().forward(198000, 451000), saved.forward(198000, 451000)) < 1e-6
+
+
+def test_the_report_has_the_title_block_the_handwork_and_the_parcels(plugin, settle, table, tmp_path, monkeypatch):
+    parcels, dialog, opened = add(SAMPLES / "parcels.shp"), opened_on(plugin, settle, table), []
+    monkeypatch.setattr(fit_results.QDesktopServices, "openUrl", opened.append)
+    edit_cell(dialog, "P02", "target_east", "197633.28")
+    choose_in_menu(dialog, "Report…")
+    QTest.keyClicks(dialog.focusWidget(), "Resurvey 7")
+    dialog.steps.parcels.setLayer(parcels)
+    for name in ("r.html", "r.xlsx", "r"):
+        answer_file_dialogs(monkeypatch, tmp_path / name)
+        press(dialog, "Save the report…")
+        settle(dialog)
+    answer_file_dialogs(monkeypatch, tmp_path / "m.json")
+    choose_in_menu(dialog, "Save the model…")
+    checksum = json.loads((tmp_path / "m.json").read_text(encoding="utf-8"))["checksum"]
+    page = (tmp_path / "r.html").read_text(encoding="utf-8")
+    wanted = (
+        "Resurvey 7",
+        "Edited after reading: P02",
+        "197633.280",
+        "Boundary points and areas",
+        "parcels.dbf",
+        checksum,
+    )
+    assert [text for text in wanted if text not in page] == []
+    assert [url.fileName() for url in opened] == ["r.html", "r.xlsx", "r.pdf"]
+    assert (tmp_path / "r.pdf").read_bytes().startswith(b"%PDF")
 
 
 def test_the_released_settings_are_honoured_and_kept(plugin, settle, table):

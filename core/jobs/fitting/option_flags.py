@@ -1,0 +1,31 @@
+"""What a fit was asked for, as the command's flags, so that another office can ask for the same."""
+
+from __future__ import annotations
+
+import shlex
+from typing import Any
+
+from ...fitting.model import Model
+
+_KRIGING = {"family": "variogram", "range": "range", "nugget": "nugget", "edge_weight": "edge-weight", "cap": "cap"}
+_NETWORK = {"fixed": "fixed", "geoid_height": "geoid-height", "outlier_limit": "outlier-limit"}
+
+
+def option_flags(model: Model) -> str:
+    if not (options := model.options):
+        return ""
+    flags: dict[str, Any] = {"from": model.source.id, "to": model.target.id}
+    flags.update({name.replace("_", "-"): options[name] for name in ("method", "pivot", "tolerance", "mean_deviation")})
+    for step, switch, names in (("network", "adjust-network", _NETWORK), ("kriging", "kriging", _KRIGING)):
+        if options[step]:
+            flags.update({switch: True, **{flag: options[step][name] for name, flag in names.items()}})
+    return " ".join(
+        _spelled(flag, value) for flag, value in flags.items() if value is not False and value not in (None, [])
+    )
+
+
+def _spelled(flag: str, value: Any) -> str:
+    if value is True:
+        return f"--{flag}"
+    text = shlex.quote(",".join(map(str, value)) if isinstance(value, list) else str(value))
+    return f"--{flag}={text}" if text.startswith("-") else f"--{flag} {text}"
