@@ -21,6 +21,7 @@ from ..assets import data_files
 from ..layers.origins import file_of
 from .base import Opener, ToolDialog
 from .batch_table import BatchTable, level_of
+from .raster_rows import RasterRows
 from .route_rows import add_loss, add_route
 from .system_box import SystemBox
 from .widgets import button, choice_box, file_box, path_of, row, translated
@@ -69,7 +70,7 @@ class BatchDialog(ToolDialog):
         )
         self.dry_run.setToolTip(tr("Say what would be done to each file"))
         form.add("", row(self.dry_run, self.overwrite), tr("Without this, a second run skips what is finished"))
-        self.allow_loss = add_loss(form)
+        self.allow_loss, self.raster = add_loss(form), RasterRows(form, self.changed)
         self._add_results()
         run = button(tr("Run"), tr("One bad file does not stop the rest"), self.run)
         self.finish_layout(run, QSize(780, 700), stretch=0)
@@ -92,6 +93,7 @@ class BatchDialog(ToolDialog):
                 assume=self.assume.text() or None,
                 allow_loss=self.allow_loss.isChecked(),
                 overwrite=self.overwrite.isChecked(),
+                raster=self.raster.options,
             )
             # What the last run wrote for them is replaced after a yes. Any other file in the way is still refused.
             written = [entry for entry in redone if entry.result and entry.result.outputs]

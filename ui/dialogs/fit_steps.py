@@ -85,6 +85,7 @@ class FitSteps(QWidget):
 
         _signal_of(widget).connect(report)
         if isinstance(widget, QgsMapLayerComboBox):
+            widget.activated.connect(report)  # blank is shown for a missing layer, and choosing it drops that layer
             # The box moves to another layer when its own leaves the project, which is no choice of the user's.
             layers = widget.model()
             for signal in (layers.rowsAboutToBeRemoved, layers.rowsAboutToBeInserted):
@@ -146,7 +147,11 @@ class FitSteps(QWidget):
         names = row(self.name_column, tr("Sheet"), self.sheet)
         form.add(tr("Name column"), names, tr("Leave them blank to have them detected"))
         geoids = row(tr("Source"), self.source_geoid, tr("Target"), self.target_geoid, self.no_heights)
-        form.add(tr("Geoid"), geoids, tr("For orthometric heights: a column, a constant, or kwon for Bessel"))
+        form.add(
+            tr("Geoid"),
+            geoids,
+            tr("For orthometric heights: a column, a constant, a grid file, EGM96, or kwon for Bessel"),
+        )
 
     def _add_network(self, form: Form) -> None:
         self.adjust = form.add(
@@ -175,6 +180,12 @@ class FitSteps(QWidget):
             tr("Pivot"),
             _edit(tr("The centroid")),
             tr("For Molodensky-Badekas and Veis: a point's name, or geocentric X, Y, Z"),
+        )
+        self.districts, self.district_field = layer_box(optional=True), _edit(tr("Field that names a district"))
+        form.add(
+            tr("Districts, each fitted on its own"),
+            row(self.districts, self.district_field),
+            tr("Polygons of project districts or map sheets; each parcel is converted whole by its district"),
         )
         self.title = form.add(
             tr("Name of the model"), _edit(), tr("Shown in the report, and wherever the model is applied")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QLabel
 
+from ...core.fitting.districts import DistrictFits
 from ...core.jobs.fitting.report import parameter_grid
 from ...core.jobs.fitting.result import FitResult
 from ...core.language import tr
@@ -50,9 +51,12 @@ class VerdictView:
 
 
 def _details(result: FitResult) -> list[str]:
-    values = [
-        f"{label} {value}{f' ± {sigma}' if sigma.strip('-') else ''} {unit}".strip()
-        for label, value, sigma, unit, _ in parameter_grid(result.model).rows
-    ]
     text = tr("The table and the arrows show the base transformation's residuals: the distortion that is then removed.")
-    return [*([text] if result.model.field else []), *result.control.notes, *values]
+    model = result.model
+    models = model.field.fitted if isinstance(model.field, DistrictFits) else {"": model}
+    values = [
+        f"{f'[{name}] ' if name else ''}{label} {value}{f' ± {sigma}' if sigma.strip('-') else ''} {unit}".strip()
+        for name, each in models.items()
+        for label, value, sigma, unit, _ in parameter_grid(each).rows
+    ]
+    return [*([text] if model.field else []), *result.control.notes, *values]

@@ -19,13 +19,14 @@ from ...core.jobs.fitting.job import History, Job
 from ...core.jobs.fitting.job_file import JOB_SUFFIX, job_from_text, job_text, load_job
 from ...core.jobs.fitting.job_from_model import departure, job_from_model
 from ...core.jobs.fitting.job_outcome import Outcome, fit_job
-from ...core.jobs.fitting.job_settings import Settings
+from ...core.jobs.fitting.job_settings import TO_BE_CHOSEN, Settings
 from ...core.jobs.fitting.result import FitResult
 from ...core.language import tr
 from .base import ToolDialog
 from .fit_inputs import Inputs, absent_table_warnings, snapshot_at
 
 REMEMBERED = ("file", "source", "target", "method", "adjust", "geoid_height", "distortion")  # between sessions
+_NOT_IN_A_MODEL = ("districts", "district_field", "baselines", "distances")
 _INSTANT_POINTS = 100  # a plain fit of this many is over before a progress bar could be read
 _PAUSE, _LOOK_EVERY = 150, 1000  # milliseconds
 _SCOPE, _JOB, _PATH = "korean_datum", "fit_job", "fit_job_path"  # in the project
@@ -224,25 +225,36 @@ class Workspace(QObject):
         return self._job_in(path) or job
 
     def _fit(self, control: ControlSet, settings: Settings) -> None:
-        candidates = snapshot_at(settings.candidates)
+        if settings.districts == TO_BE_CHOSEN:
+            raise KoreanDatumError(
+                tr("This model was fitted by districts. Choose their layer again, under More options.")
+            )
+        candidates, districts = snapshot_at(settings.candidates), snapshot_at(settings.districts)
         self.warnings = [*self.warnings, *control.warnings]
         if not self.job.rows:
             self.fitted.emit()
         elif not len(control):
             raise KoreanDatumError(tr("Choose a table of control points, or add them from the map."))
-        elif settings.distortion or settings.adjust or candidates or len(control) > _INSTANT_POINTS:
+        elif settings.distortion or settings.adjust or candidates or districts or len(control) > _INSTANT_POINTS:
             self._dialog.start(
-                lambda progress: fit_job(control, settings, candidates, progress), self._finish, failed=self._fail
+                lambda progress: fit_job(control, settings, candidates, districts, progress),
+                self._finish,
+                failed=self._fail,
             )
         else:
             self._finish(fit_job(control, settings, candidates))
 
     def _finish(self, outcome: Outcome) -> None:
         self.outcome = outcome
-        if self._opened and self._opened[0].fits_like(self.job):
+        if self._opened and self._is_as_opened(self._opened[0]):
             self.warnings = [*self.warnings, *departure(self._opened[1], outcome.result.model)]
         self.status_changed.emit()
         self.fitted.emit()
+
+    def _is_as_opened(self, opened: Job) -> bool:
+        """But for what a model cannot bring with it."""
+        chosen_again = {name: getattr(self.job.settings, name) for name in _NOT_IN_A_MODEL}
+        return opened.with_settings(**chosen_again).fits_like(self.job)
 
     def _fail(self, error: KoreanDatumError) -> None:
         self.problem = str(error)

@@ -52,12 +52,13 @@ class TransformationBox(QWidget):
         self.numbers.setToolTip(tr("From the old datum to the world datum, in metres, arcseconds and ppm"))
         self.convention = choice_box({"": tr("Convention?"), **translated(CONVENTION_TITLES)})
         self.reverse, self.district = QCheckBox(tr("Apply the model in reverse")), choice_box({})
+        self.error_bound = QCheckBox(tr("Add each feature's error bound as a field"))
         self._typed, self._reversible = row(self.numbers, self.convention), reversible
         self._fitted: Fitted | None = None
         self._following: list[Any] = []
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        for part in (self.kind, self.file, self._typed, self.district, self.reverse):
+        for part in (self.kind, self.file, self._typed, self.district, self.reverse, self.error_bound):
             layout.addWidget(part)
         self.setFocusProxy(self.kind)
         self._show_choice()
@@ -67,6 +68,7 @@ class TransformationBox(QWidget):
             self.numbers.editingFinished,
             self.convention.activated,
             self.reverse.toggled,
+            self.error_bound.toggled,
             self.district.activated,
         ):
             signal.connect(lambda *_: self.changed.emit())
@@ -101,6 +103,7 @@ class TransformationBox(QWidget):
             request,
             model=self._model(),
             reverse=self.reverse.isChecked(),
+            error_bound=self.error_bound.isChecked(),
             district=self.district.currentData() or None,
             also_read=tuple(filter(None, [path_of(self.file)])) if kind == _FILE else (),
         )
@@ -132,7 +135,8 @@ class TransformationBox(QWidget):
         by_model = kind not in (_NATIONAL, _OLDER, _TYPED)
         self.file.setVisible(kind == _FILE)
         self._typed.setVisible(kind == _TYPED)
-        self.reverse.setVisible(by_model and self._reversible)
+        for option in (self.reverse, self.error_bound):
+            option.setVisible(by_model and self._reversible)
         try:
             field = self._model().field if by_model else None
         except KoreanDatumError:

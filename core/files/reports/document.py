@@ -12,7 +12,7 @@ from ...fitting.verdict import BAD, DOUBTFUL, GOOD, Verdict
 from ...language import deferred, tr
 
 MOST_PRINTED_ROWS = 5000  # of a list that could be endless; about a hundred pages
-_LEVELS = {GOOD: deferred("Good"), DOUBTFUL: deferred("Doubtful"), BAD: deferred("Not usable")}
+LEVEL_TITLES = {GOOD: deferred("good"), DOUBTFUL: deferred("doubtful"), BAD: deferred("bad")}
 
 
 @dataclass(frozen=True)
@@ -94,4 +94,4 @@ def number(value: float | None, decimals: int = 3) -> str:
 
 def verdict_text(verdict: Verdict) -> str:
     """With its level in words, since a filed copy has no colour."""
-    return f"[{tr(_LEVELS[verdict.level])}] {verdict.text}"
+    return f"[{tr(LEVEL_TITLES[verdict.level])}] {verdict.text}"

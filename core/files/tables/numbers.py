@@ -20,7 +20,8 @@ _COMMA_DECIMAL = re.compile(r"[+-]?(\d+|\d{1,3}([. ]\d{3})+),\d+", re.ASCII)
 _WRAPPING = re.compile(r"""^=?["'](.*?)"?$""")
 # X=450449.31 or N 450449.31. Without the sign only long numbers count, since N1 and E102 are names.
 _LABEL = re.compile(
-    r"^(?:[XYZNEHxyzneh] ?[=:] ?|[XYNE] ?(?=\d{4,}\.|\d{6})|± ?)|(?<=\d{4}) ?[NE]$|(?<=\.\d\d\d) ?[NE]$"
+    r"^(?:[XYZNEHxyzneh] ?[=:] ?|[XYNE] ?(?=\d{4,}\.|\d{6})|± ?)"
+    r"|(?:(?<=\d{4})|(?<=\d{4}\.\d)|(?<=\d{4}\.\d\d)|(?<=\.\d\d\d)) ?[NE]$"
 )
 _UNIT = re.compile(rf"(?<=\d) ?({'|'.join(METRES_IN)})$", re.IGNORECASE)
 _DIGIT = re.compile(r"\d")

@@ -22,8 +22,10 @@ def distortion_sections(result: FitResult) -> list[Section]:
     if isinstance(field, DistrictFits):
         return district_sections(field)
     if isinstance(field, DistrictMeans):
-        rows = [[name, str(field.districts.count(name)), *map(number, mean)] for name, mean in field.means.items()]
-        grid = Grid([tr("District"), tr("Points"), tr("East (m)"), tr("North (m)")], rows)
+        rows = [
+            [name, str(field.districts.count(name)), *map(number, mean[::-1])] for name, mean in field.means.items()
+        ]
+        grid = Grid([tr("District"), tr("Points"), tr("North (m)"), tr("East (m)")], rows)
         return [Section(tr("Mean deviations by district"), [grid], essential=True)]
     if not isinstance(field, KrigedField) or result.steepness is None:
         return []

@@ -5,13 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 from ...files.model_file import parameters_content
-from ...files.reports.document import Grid, Part, Section, number
+from ...files.reports.document import LEVEL_TITLES, Grid, Part, Section, number
 from ...fitting.districts import DistrictFits
 from ...fitting.model import Model
-from ...fitting.verdict import BAD, DOUBTFUL, GOOD
-from ...language import deferred, tr
-
-_LEVEL_TITLES = {GOOD: deferred("good"), DOUBTFUL: deferred("doubtful"), BAD: deferred("bad")}
+from ...fitting.verdict import GOOD
+from ...language import tr
 
 
 def district_sections(fits: DistrictFits) -> list[Section]:
@@ -41,7 +39,7 @@ def _used(model: Model) -> int:
 
 def _verdicts(fits: DistrictFits) -> Section:
     rows = [
-        [name, tr(_LEVEL_TITLES[model.verdict.level]), str(_used(model)), number(model.expected_error)]
+        [name, tr(LEVEL_TITLES[model.verdict.level]), str(_used(model)), number(model.expected_error)]
         for name, model in fits.fitted.items()
     ]
     short = {name: model.verdict for name, model in fits.fitted.items() if model.verdict.level != GOOD}

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...errors import KoreanDatumError
 from ...fitting.control import ControlPoint
+from ...fitting.districts import DistrictFits
 from ...fitting.fields import DistrictMeans
 from ...fitting.fit import fit_base
 from ...fitting.kriging import KrigedField
@@ -19,7 +20,7 @@ from ...fitting.verdict import BOUNDARY_TOLERANCE
 from ...language import length_text, tr
 from ...progress import SILENT
 from .job import Job
-from .job_settings import KRIGING, MEAN_DEVIATION, Settings
+from .job_settings import KRIGING, MEAN_DEVIATION, TO_BE_CHOSEN, Settings
 from .preparing import prepare
 
 _SAME = 0.001  # metres
@@ -30,6 +31,8 @@ def job_from_model(model: Model) -> Job:
     if not model.points:
         raise KoreanDatumError(tr("This model has given parameters and no points. Use it in Convert as it is."))
     settings = Settings(source=model.source.id, target=model.target.id, title=model.title)
+    if isinstance(model.field, DistrictFits):
+        settings = replace(settings, districts=TO_BE_CHOSEN)
     job = Job(settings).with_points([_point(model, record) for record in model.points])
     if model.options:
         return job.with_settings(**_recorded(model.options))

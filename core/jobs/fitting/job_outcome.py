@@ -17,7 +17,8 @@ from ...fitting.model import Model
 from ...fitting.verdict import BAD, GOOD
 from ...language import tr
 from ...progress import SILENT, Progress
-from .fit import run_fit, with_suggestions
+from .districts import fit_model
+from .fit import with_suggestions
 from .job_settings import Settings
 from .result import FitResult
 from .suggestions import Suggestions, suggest_sites
@@ -71,12 +72,19 @@ class Outcome:
         return tr("Do not use it yet: a fault was found.")
 
 
-def fit_job(control: ControlSet, settings: Settings, candidates: Layer | None, progress: Progress = SILENT) -> Outcome:
+def fit_job(
+    control: ControlSet,
+    settings: Settings,
+    candidates: Layer | None,
+    districts: Layer | None = None,
+    progress: Progress = SILENT,
+) -> Outcome:
     """Suggestions are always on the map, and in the result only when they are asked for."""
     count = typed_number(settings.suggest)
     if count is not None and count % 1:
         raise KoreanDatumError(tr("The number of places to suggest must be a whole number, and not negative."))
-    result = run_fit(control, settings.fit_options(), progress.part(0, 0.85))
+    name_field = settings.district_field.strip() or None if districts else None
+    result = fit_model(control, settings.fit_options(), districts, name_field, progress.part(0, 0.85))
     model = result.model
     if model.verdict.level == BAD or (sureness := _sureness(model)) is None:
         return Outcome(result)

@@ -18,6 +18,7 @@ from ...language import split_names
 from .fit import FitOptions, parse_pivot
 
 KRIGING, MEAN_DEVIATION = "kriging", "mean-deviation"
+TO_BE_CHOSEN = "?"  # in place of a layer that a saved model had, and does not name
 PATHS = ("file", "second_file", "baselines")
 CHOICE_OF_TABLE = ("file", "layer", "sheet")
 READING = (
@@ -25,7 +26,7 @@ READING = (
     *("second_file", "second_layer", "source", "target"),
     *("source_columns", "target_columns", "name_column", "source_geoid", "target_geoid", "no_heights"),
 )
-LAYERS_OF_THE_FIT = ("layer", "second_layer", "candidates")
+LAYERS_OF_THE_FIT = ("layer", "second_layer", "districts", "candidates")
 FOR_THE_REPORT = ("project", "district", "author", "checker", "date", "parcels")
 
 
@@ -60,6 +61,8 @@ class Settings:
     tolerance: str = ""
     title: str = ""
     distortion: str = ""
+    districts: str = ""
+    district_field: str = ""
     variogram: str = ""
     range: str = ""
     nugget: str = ""

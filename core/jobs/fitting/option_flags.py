@@ -5,8 +5,10 @@ from __future__ import annotations
 import shlex
 from typing import Any
 
+from ...fitting.districts import DistrictFits
 from ...fitting.model import Model
 
+_AMONG_THE_INPUTS = "FILE"
 _KRIGING = {"family": "variogram", "range": "range", "nugget": "nugget", "edge_weight": "edge-weight", "cap": "cap"}
 _NETWORK = {"fixed": "fixed", "geoid_height": "geoid-height", "outlier_limit": "outlier-limit"}
 
@@ -19,6 +21,10 @@ def option_flags(model: Model) -> str:
     for step, switch, names in (("network", "adjust-network", _NETWORK), ("kriging", "kriging", _KRIGING)):
         if options[step]:
             flags.update({switch: True, **{flag: options[step][name] for name, flag in names.items()}})
+    if isinstance(model.field, DistrictFits):
+        flags["districts"] = _AMONG_THE_INPUTS
+    if options["network"] and options["network"]["baselines"]:
+        flags["baselines"] = _AMONG_THE_INPUTS
     return " ".join(
         _spelled(flag, value) for flag, value in flags.items() if value is not False and value not in (None, [])
     )

@@ -14,7 +14,7 @@ from qgis.PyQt.QtWidgets import QApplication
 from dialog_support import add, choose, first_vertex
 from korean_datum.core import fit, load_model
 from korean_datum.ui.dialogs import fit_points, fit_results
-from support import DATA, SAMPLES, gap
+from support import DATA, SAMPLES, gap, write_layer
 from workbench_support import (
     CONTROL,
     KEY,
@@ -301,6 +301,36 @@ def test_the_report_has_the_title_block_the_handwork_and_the_parcels(plugin, set
     assert [text for text in wanted if text not in page] == []
     assert [url.fileName() for url in opened] == ["r.html", "r.xlsx", "r.pdf"]
     assert (tmp_path / "r.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_districts_are_fitted_apart_and_asked_for_again_by_their_model(plugin, settle, table, tmp_path, monkeypatch):
+    halves = [
+        f"POLYGON (({w} 450000, {e} 450000, {e} 452000, {w} 452000, {w} 450000))"
+        for w, e in ((197e3, 198e3), (198e3, 199e3))
+    ]
+    write_layer(tmp_path / "d.gpkg", halves)
+    districts, dialog = add(tmp_path / "d.gpkg"), opened_on(plugin, settle, table)
+    dialog.steps.districts.setLayer(districts)
+    assert "each of 2 districts" in settle(dialog)
+    answer_file_dialogs(monkeypatch, tmp_path / "m.json")
+    for label in ("Save the model…", "Open a job, a model or points…"):
+        choose_in_menu(dialog, label)
+    assert "Choose their layer again" in settle(dialog)
+    dialog.steps.districts.setLayer(districts)
+    text = settle(dialog)
+    assert ("each of 2 districts" in text, "differs from the saved" in text) == (True, False)
+    add(SAMPLES / "parcels.shp", "parcels")
+    press(dialog, "Convert layers…")
+    convert = plugin.windows["convert.ConvertDialog"]
+    convert.layer.setLayer(QgsProject.instance().mapLayersByName("parcels")[0])
+    QTest.keyClick(convert.transformation.error_bound, KEY.Key_Space)
+    press(convert, "Convert")
+    settle(convert)
+    assert next(QgsProject.instance().mapLayersByName("parcels (EPSG:5186)")[0].getFeatures())["error_bound"] > 0
+    QgsProject.instance().removeMapLayer(districts)
+    assert "is not in this project" in settle(dialog)
+    dialog.steps.districts.activated.emit(0)
+    assert "fitted to 57 control points" in settle(dialog)
 
 
 def test_the_released_settings_are_honoured_and_kept(plugin, settle, table):
