@@ -326,7 +326,7 @@ def test_districts_are_fitted_apart_and_asked_for_again_by_their_model(plugin, s
     QTest.keyClick(convert.transformation.error_bound, KEY.Key_Space)
     press(convert, "Convert")
     settle(convert)
-    assert next(QgsProject.instance().mapLayersByName("parcels (EPSG:5186)")[0].getFeatures())["error_bound"] > 0
+    assert next(QgsProject.instance().mapLayersByName("parcels (EPSG:5186)")[0].getFeatures())["err_bound"] > 0
     QgsProject.instance().removeMapLayer(districts)
     assert "is not in this project" in settle(dialog)
     dialog.steps.districts.activated.emit(0)
