@@ -54,6 +54,7 @@ def _options(cases: dict[str, Case]) -> argparse.Namespace:
     parser.add_argument(
         "--control", type=Path, help="real control points, EPSG:5174 to 5186, in place of the generated ones"
     )
+    parser.add_argument("--shapes", type=Path, help="real parcels, copied as often as need be, for their shapes")
     options = parser.parse_args()
     if (unknown := set(options.cases) - set(cases)) and options.cases not in [[study] for study in _STUDIES]:
         parser.error(f"not a case: {', '.join(unknown)}")
@@ -68,6 +69,7 @@ def _measure(chosen: list[Case], options: argparse.Namespace) -> None:
     measuring = _module("measuring")
     if options.cpu:
         measuring.clock = measuring.cpu_time
+    _module("data").real_shapes = options.shapes
     versions = f"numpy {np.__version__}, PROJ {proj_version_str}, GDAL {gdal.__version__}, QGIS {Qgis.QGIS_VERSION}"
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, {versions}\n")
     print("| Work | Peer | Ours | Peer's | Ratio | Agreement and peak memory |\n|---|---|---|---|---|---|", flush=True)

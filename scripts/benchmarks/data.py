@@ -6,6 +6,7 @@ import struct
 from pathlib import Path
 
 import numpy as np
+from osgeo import ogr, osr
 from pyproj import CRS
 
 from korean_datum.core import conversion
@@ -24,7 +25,39 @@ _RECORD = np.dtype(
 _FIELDS = (("PNU", "C", 19), ("JIBUN", "C", 15), ("AREA", "N", 9))
 
 
+real_shapes: Path | None = None  # a polygon layer whose shapes stand in for the generated ones
+
+
 def write_parcels(path: Path, count: int, seed: int) -> None:
+    _write_generated(path, count, seed)
+    if real_shapes:
+        _replace_shapes(path, count, real_shapes)
+
+
+def _replace_shapes(path: Path, count: int, source: Path) -> None:
+    """With copies of the layer, each a little beside the last, over the same area as the generated parcels."""
+    given, scratch = ogr.Open(str(source)), path.with_name("copies.shp")
+    west, _, south, _ = given.GetLayer().GetExtent()
+    shapes = [feature.GetGeometryRef().Clone() for feature in given.GetLayer() if feature.GetGeometryRef()]
+    copies = ogr.GetDriverByName("ESRI Shapefile").CreateDataSource(str(scratch))
+    layer = copies.CreateLayer("copies", geom_type=ogr.wkbPolygon)
+    for copy, first in enumerate(range(0, count, len(shapes))):
+        east, north = ORIGIN - (west, south) + 3.7 * copy
+        options = osr.CoordinateTransformationOptions()
+        options.SetOperation(f"+proj=affine +xoff={east} +yoff={north}")
+        shift = osr.CoordinateTransformation(None, None, options)
+        for shape in shapes[: count - first]:
+            feature = ogr.Feature(layer.GetLayerDefn())
+            feature.SetGeometry(shape)
+            feature.GetGeometryRef().Transform(shift)
+            layer.CreateFeature(feature)
+    del feature, layer, copies
+    for suffix in (".shp", ".shx"):
+        scratch.with_suffix(suffix).replace(path.with_suffix(suffix))
+    scratch.with_suffix(".dbf").unlink()
+
+
+def _write_generated(path: Path, count: int, seed: int) -> None:
     """Rows of parcels over the same area whatever their number, with three attributes."""
     random, across = np.random.default_rng(seed), int(np.ceil(count**0.5))
     angles = -np.linspace(0, 2 * np.pi, VERTICES)

@@ -66,11 +66,11 @@ def show(work: str, peer: str, ours: list[float], theirs: list[float], more: str
 
 
 def vertices(path: Path, step: int = 23) -> np.ndarray:
-    """Of every `step`th parcel."""
+    """The last four of every `step`th parcel."""
     source = ogr.Open(str(path))
     features = islice(source.GetLayer(), 0, None, step)
     return np.vstack(
-        [np.frombuffer(feature.geometry().ExportToWkb(ogr.wkbNDR)[-320:]).reshape(-1, 2) for feature in features]
+        [np.frombuffer(feature.geometry().ExportToWkb(ogr.wkbNDR)[-64:]).reshape(-1, 2) for feature in features]
     )
 
 
