@@ -108,10 +108,10 @@ def _graticule(panel: _Panel) -> list[str]:
     step = round_length((view.east - view.west) / 3.5)
     for east in np.arange(np.ceil(view.west / step), view.east / step - 0.4) * step:
         line = np.array([[east, view.south], [east, view.north]])
-        shapes += [panel.lines([line], "#e2e2e2"), label(panel.place(line)[0] + 3 - 4j, f"Y {east:.0f}", GREY, 9)]
+        shapes += [panel.lines([line], "#e2e2e2"), label(panel.place(line)[0] + 3 - 4j, f"Y {round(east)}", GREY, 9)]
     for north in np.arange(np.ceil(view.south / step + 0.2), view.north / step - 0.1) * step:
         line = np.array([[view.west, north], [view.east, north]])
-        shapes += [panel.lines([line], "#e2e2e2"), label(panel.place(line)[0] + 3 - 3j, f"X {north:.0f}", GREY, 9)]
+        shapes += [panel.lines([line], "#e2e2e2"), label(panel.place(line)[0] + 3 - 3j, f"X {round(north)}", GREY, 9)]
     return shapes
 
 

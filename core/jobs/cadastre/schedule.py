@@ -48,7 +48,7 @@ class Schedule:
             rows = _Rows(before, after, self._ids(before.parcel_count), plan)
         titles = [tr("Parcel"), tr("No."), *axis_titles("source", plan.source), *axis_titles("target", plan.target)]
         titles += [tr("Before (m²)"), tr("After (m²)"), tr("Difference (m²)")]
-        notes = [*self._notes(plan, before), *guard.warnings()]
+        notes = [*self._notes(plan, before), *plan.warnings, *guard.warnings()]
         return [Section(heading, [*notes, Grid(titles, rows, text_columns=2)])]
 
     def _plan(self) -> Plan:
