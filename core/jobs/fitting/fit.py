@@ -20,14 +20,14 @@ from ...fitting.fit import BaseFit, fit_base, residuals
 from ...fitting.kriging_fit import KrigingOptions
 from ...fitting.methods import AUTO, METHODS, REGULATION_METHOD
 from ...fitting.model import Model
-from ...fitting.verdict import BAD, BOUNDARY_TOLERANCE, Verdict, blunder_findings
+from ...fitting.verdict import BAD, BOUNDARY_TOLERANCE, Verdict
 from ...geodesy.planar import lengths
 from ...geodesy.shifts import Vector, parse_numbers, vector
 from ...language import listing, tr
 from ...progress import SILENT, Progress
 from .advice import advice_on
 from .field import FieldFit, fit_field
-from .judging import dropping_findings, judge_fit
+from .judging import dropping_findings, flag_findings, judge_fit
 from .network import fit_findings
 from .preparing import FitPoints, prepare
 from .result import FitResult, point_records
@@ -120,7 +120,8 @@ def _fit(given: ControlSet, options: FitOptions, dropped: ControlSet, progress: 
     cautions = _cautions(trial, points, flagged)
     expected = Evidence.of(errors[used], control.column("sigma")[used], groups[used]).rms
     model = replace(trial.model, expected_error=expected, title=options.title, cautions=cautions)
-    findings = _findings(trial, points, flagged) + dropping_findings(control, control.among(dropped), errors)
+    findings = _findings(trial, points, flag_findings(control, flagged & used, base.blunders.like_a_block))
+    findings += dropping_findings(control, control.among(dropped), errors)
     judgement = judge_fit(model, control, errors, findings, options.tolerance)
 
     warnings = [*points.warnings, *base.warnings, *cautions, *advice_on(base, trial.field, points)]
@@ -175,8 +176,8 @@ def _cautions(trial: _Trial, points: FitPoints, flagged: np.ndarray) -> list[str
     return cautions
 
 
-def _findings(trial: _Trial, points: FitPoints, flagged: np.ndarray) -> list[Verdict]:
-    findings = [*points.system_findings, *blunder_findings(points.registered.names(flagged & points.used))]
+def _findings(trial: _Trial, points: FitPoints, of_flags: list[Verdict]) -> list[Verdict]:
+    findings = [*points.system_findings, *of_flags]
     if trial.field and trial.field.steepness and len(trial.field.steepness.folds):
         findings.append(Verdict(BAD, tr("Do not use it yet: the distortion field has a fold.")))
     if points.network and not trial.field:  # a field takes the points from their registered places regardless
