@@ -13,7 +13,14 @@ def normal_quantile(probability: float) -> float:
 
 
 def chi_square_quantile(probability: float, freedom: float) -> float:
-    """Wilson and Hilferty 1931 (Abramowitz and Stegun 26.4.17); within 1 % at 5 % from 8 degrees of freedom."""
+    """Wilson and Hilferty 1931 (Abramowitz and Stegun 26.4.17); within 1 % at 5 % from 8 degrees of freedom.
+
+    It fails in the lower tail of one or two degrees, which have closed forms.
+    """
+    if freedom == 1:
+        return normal_quantile((1 + probability) / 2) ** 2
+    if freedom == 2:
+        return -2 * math.log1p(-probability)
     variance = 2 / (9 * freedom)
     return freedom * max(1 - variance + normal_quantile(probability) * math.sqrt(variance), 0) ** 3
 

@@ -87,7 +87,7 @@ class DistrictMap:
         districts, crossing = found[len(positions) :].copy(), np.zeros(len(starts), dtype=bool)
         rows = np.flatnonzero(np.isin(owners, owners[found != districts[owners]]) & np.isfinite(voters).all(axis=1))
         if len(rows):
-            depths = self._depths(voters[rows], found[rows]) * (beyond[rows] == 0)
+            depths = self.depths(voters[rows], found[rows]) * (beyond[rows] == 0)
             ballots, ballot_of = np.unique(owners[rows] * len(self.names) + found[rows], return_inverse=True)
             rising = ballots[np.argsort(np.bincount(ballot_of, depths + 1e-6), kind="stable")]
             districts[rising // len(self.names)] = rising % len(self.names)  # the last assignment stands
@@ -121,7 +121,7 @@ class DistrictMap:
         places = places[distances_to_box(places, box.low, box.high)[0] <= BORDER]
         return places[:: len(places) // _MOST_BORDER_PLACES + 1]
 
-    def _depths(self, positions: np.ndarray, districts: np.ndarray) -> np.ndarray:
+    def depths(self, positions: np.ndarray, districts: np.ndarray) -> np.ndarray:
         depths = np.empty(len(positions))
         for district in np.unique(districts):
             depths[districts == district] = self.from_border(district, positions[districts == district])

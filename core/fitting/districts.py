@@ -14,9 +14,11 @@ from ..geodesy.conversions import Conversion, chain
 from ..geodesy.planar import lengths
 from ..geodesy.routes import route
 from ..language import listing, tr
-from .district_map import DistrictMap
+from .district_map import BORDER, DistrictMap
 from .fields import Field
 from .model import Model
+
+_Measure = Callable[[Model, Any, Any], np.ndarray]
 
 
 class Gap(NamedTuple):
@@ -50,10 +52,14 @@ class DistrictFits(Field):
         return list(self.fitted)
 
     def at(self, positions: np.ndarray) -> np.ndarray:
-        districts, moved = self.map.locate(positions)[0], np.empty((len(positions), 2))
+        return self.moved(positions, self.map.locate(positions)[0]) - _in_metres(self.whole, positions)
+
+    def moved(self, positions: np.ndarray, districts: np.ndarray) -> np.ndarray:
+        """Into the target plane, each by the fit of the given district."""
+        moved = np.empty((len(positions), 2))
         for district in np.unique(districts):
             moved[districts == district] = _in_metres(self.models[district], positions[districts == district])
-        return moved - _in_metres(self.whole, positions)
+        return moved
 
     def describe(self) -> str:
         return tr("Each of {count} districts has a fit of its own.", count=len(self.fitted))
@@ -76,10 +82,27 @@ class DistrictModel(Model):
     field: DistrictFits
 
     def uncertainty(self, east: Any, north: Any) -> np.ndarray:
-        return self._of_each_district(Model.uncertainty, east, north)
+        return self._of_each_district(Model.uncertainty, np.nan, east, north)
 
     def error_bound(self, east: Any, north: Any) -> np.ndarray:
-        return self._of_each_district(Model.error_bound, east, north)
+        return self._of_each_district(Model.error_bound, np.inf, east, north)
+
+    def bounds_of_whole_features(self, east: np.ndarray, north: np.ndarray, starts: np.ndarray) -> np.ndarray:
+        """At each vertex of the features that begin at `starts`, when each moves whole with its district.
+
+        A vertex well inside another district belongs where that one's fit would put it, so the step is added.
+        """
+        fits, positions = self.field, self._in_plane(east, north).reshape(-1, 2)
+        membership, sizes = fits.map.assign(positions, starts), np.diff(starts, append=len(positions))
+        moved_with = np.repeat(membership.districts, sizes)
+        belongs_to, steps = moved_with.copy(), np.zeros(len(positions))
+        crossing = np.flatnonzero(np.repeat(membership.crossing, sizes))
+        found = fits.map.locate(positions[crossing])[0]
+        deep = fits.map.depths(positions[crossing], found) > BORDER
+        rows = crossing[deep]
+        belongs_to[rows] = found[deep]
+        steps[rows] = lengths(fits.moved(positions[rows], moved_with[rows]) - fits.moved(positions[rows], found[deep]))
+        return self._measured(Model.error_bound, np.inf, east, north, belongs_to) + steps
 
     def tabulated(self, check_cancelled: Callable[[], None] = lambda: None) -> Model:
         fitted = {name: model.tabulated(check_cancelled) for name, model in self.field.fitted.items()}
@@ -92,13 +115,20 @@ class DistrictModel(Model):
             )
         return self.field.fitted[name]
 
-    def _of_each_district(self, measure: Callable[[Model, Any, Any], np.ndarray], east: Any, north: Any) -> np.ndarray:
+    def _of_each_district(self, measure: _Measure, unknown: float, east: Any, north: Any) -> np.ndarray:
         east, north = np.broadcast_arrays(np.asarray(east, dtype=float), np.asarray(north, dtype=float))
         districts = self.field.map.locate(self._in_plane(east, north).reshape(-1, 2))[0].reshape(east.shape)
-        values = np.empty(east.shape)
+        return self._measured(measure, unknown, east, north, districts)
+
+    def _measured(
+        self, measure: _Measure, unknown: float, east: np.ndarray, north: np.ndarray, districts: np.ndarray
+    ) -> np.ndarray:
+        """Other districts' points say nothing of one that has no fit of its own."""
+        values = np.where(np.isnan(east + north), np.nan, unknown)
         for district in np.unique(districts):
-            chosen = districts == district
-            values[chosen] = measure(self.field.models[district], east[chosen], north[chosen])
+            if model := self.field.fitted.get(self.field.map.names[district]):
+                chosen = districts == district
+                values[chosen] = measure(model, east[chosen], north[chosen])
         return values
 
 

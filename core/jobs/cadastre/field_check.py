@@ -6,7 +6,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ...fitting.districts import DistrictModel
 from ...fitting.model import Model
+from ...geodesy.rings import Rings
 from ...geodesy.routes import route
 from ...geodesy.systems import Box, System
 from ...progress import Progress
@@ -14,11 +16,11 @@ from ...progress import Progress
 _MOST_EXACT = 40_000  # vertices
 _NODES = 200  # along each side of the lattice that serves more than that
 _AT_ONCE = 2000
-BoundFinder = Callable[[np.ndarray], np.ndarray]
+BoundFinder = Callable[[Rings], np.ndarray]
 
 
 def bound_finder(model: Model, system: System, count: int, progress: Progress) -> BoundFinder:
-    """A function from rows of positions in `system` to bounds in metres. It will get about `count` in all."""
+    """A function from parcels in `system` to their vertices' bounds in metres. There are about `count` in all."""
     into_model = route(system, model.source)
 
     def exact(east: np.ndarray, north: np.ndarray) -> np.ndarray:
@@ -29,8 +31,16 @@ def bound_finder(model: Model, system: System, count: int, progress: Progress) -
             bounds[rows] = model.error_bound(east[rows], north[rows])
         return np.where(np.isnan(bounds), np.inf, bounds)
 
-    find = exact if count <= _MOST_EXACT or model.area is None else _on_lattice(model.area.box, exact)
-    return lambda positions: find(*into_model.move(*np.ascontiguousarray(positions.T)))
+    is_exact = count <= _MOST_EXACT or isinstance(model, DistrictModel)  # a lattice would blur the borders
+    find = exact if is_exact or model.area is None else _on_lattice(model.area.box, exact)
+
+    def of_parcels(parcels: Rings) -> np.ndarray:
+        east, north = into_model.move(*np.ascontiguousarray(parcels.points.T))
+        if isinstance(model, DistrictModel):
+            return model.bounds_of_whole_features(east, north, parcels.starts)
+        return find(east, north)
+
+    return of_parcels
 
 
 def _on_lattice(

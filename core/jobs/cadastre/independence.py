@@ -11,6 +11,7 @@ from ...fitting.area import Area
 from ...fitting.clusters import SAME_PLACE, clusters, extrapolated, usual_gap
 from ...fitting.control import OFF, ControlSet
 from ...fitting.coverage import Evidence, sigmas_among_neighbours
+from ...fitting.districts import DistrictModel
 from ...fitting.model import Model
 from ...fitting.verdict import BOUNDARY_TOLERANCE, DOUBTFUL, Verdict, judge
 from ...geodesy.planar import lengths, nearest
@@ -31,6 +32,8 @@ def independent_points(control: ControlSet, request: Request) -> np.ndarray:
 
 def judge_points(points: PointsAudit, request: Request, tolerance: float) -> Verdict:
     """The one verdict, with the independent points as its check points."""
+    if isinstance(request.model, DistrictModel) and request.model.verdict.level == DOUBTFUL:
+        return request.model.verdict  # pooled, the points of sound districts would outvote a poor one
     control, errors = points.control.only(points.independent), lengths(points.errors[points.independent])
     records = _witnesses(request.model)
     positions = np.vstack(_in_one_plane(control, records, request)) if records else control.in_plane("source")[1]

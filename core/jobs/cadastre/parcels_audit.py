@@ -156,7 +156,7 @@ def _examine(
     areas.append(exact.areas() * plan.target.unit**2 if plan.round_to else areas[1])
     bounds = np.zeros(before.parcel_count)
     if bound_at and len(before.points):
-        at_vertices = bound_at((after if request.reverse else before).points)
+        at_vertices = bound_at(after if request.reverse else before)
         np.maximum.at(bounds, before.owners, np.maximum.reduceat(at_vertices, before.bounds[:-1]))
     longest = None if request.model and request.model.field else _LONGEST_SIDES
     bend = greatest_bend(before, exact.points, move, longest, progress)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...errors import KoreanDatumError
 from ...files.vectors.layer import AddedField, Vertices
+from ...fitting.districts import DistrictModel
 from ...fitting.verdict import BAD
 from ...geodesy.conversions import Conversion
 from ...language import tr
@@ -33,15 +34,19 @@ class BoundField:
     def added(self) -> AddedField:
         return AddedField(BOUND_FIELD, self._of_features)
 
-    def at(self, east: np.ndarray, north: np.ndarray) -> np.ndarray:
-        """Rounded up to the millimetre; NaN where the model cannot say."""
+    def at(self, east: np.ndarray, north: np.ndarray, starts: np.ndarray | None = None) -> np.ndarray:
+        """Rounded up to the millimetre; NaN where the model cannot say. `starts` are the features' first vertices."""
         with np.errstate(all="ignore"):
-            bounds = self.model.error_bound(*self.into_model.move(east, north))
+            east, north = self.into_model.move(east, north)
+            if isinstance(self.model, DistrictModel) and starts is not None and len(starts):
+                bounds = self.model.bounds_of_whole_features(east, north, starts)
+            else:
+                bounds = self.model.error_bound(east, north)
         return np.where(np.isfinite(bounds), np.ceil(bounds * 1000) / 1000, np.nan)
 
     def _of_features(self, vertices: Vertices) -> np.ndarray:
         """Each one's worst vertex."""
-        bounds = self.at(vertices.east, vertices.north)
+        bounds = self.at(vertices.east, vertices.north, vertices.starts)
         return np.maximum.reduceat(bounds, vertices.starts) if len(bounds) else bounds
 
 

@@ -13,18 +13,19 @@ from ...files.vectors.layer import Layer
 from ...fitting.checks import incomplete_warnings
 from ...fitting.control import OFF, USED, ControlSet
 from ...fitting.coverage import Evidence
+from ...fitting.discrepancies import LARGEST_DISTORTION
 from ...fitting.district_map import BORDER, DistrictMap
 from ...fitting.districts import DistrictFits, DistrictModel
 from ...fitting.methods import AUTO, METHODS, REGULATION_METHOD
 from ...fitting.model import Model
-from ...fitting.verdict import DOUBTFUL, GOOD, Verdict, blunder_findings, combined, worst
+from ...fitting.verdict import DOUBTFUL, GOOD, Verdict, combined, worst
 from ...geodesy.planar import lengths
 from ...language import listing, tr
 from ...progress import SILENT, Progress
 from .belts import in_one_belt
 from .district_outlines import read_districts
 from .fit import FitOptions, run_fit
-from .judging import judge_fit
+from .judging import flag_findings, judge_fit
 from .result import FitResult
 
 _REASONS_GIVEN = 2
@@ -163,7 +164,8 @@ def _verdict(result: FitResult, fits: DistrictFits, options: FitOptions) -> Verd
     at_level = [name for name, verdict in verdicts.items() if verdict.level == level]
     if level == GOOD:
         text = tr(
-            "In each, independent points show 95 % of other points within {tolerance:g} m.", tolerance=options.tolerance
+            "In each, independent points show that 95 % of other points in their area are within {tolerance:g} m.",
+            tolerance=options.tolerance,
         )
     else:
         reasons = (f"[{name}] {verdicts[name].text}" for name in at_level[:_REASONS_GIVEN])
@@ -171,7 +173,8 @@ def _verdict(result: FitResult, fits: DistrictFits, options: FitOptions) -> Verd
     findings = [Verdict(level, text)]
     if unfitted := [name for name in fits.map.names if name not in verdicts]:
         suspects = result.flagged & result.used & np.isin(result.control.column("district"), unfitted)
-        findings += [Verdict(DOUBTFUL, _unfitted_text(unfitted)), *blunder_findings(result.control.names(suspects))]
+        mild = lengths(result.held_out) < LARGEST_DISTORTION  # a district is expected to differ from the others
+        findings += [Verdict(DOUBTFUL, _unfitted_text(unfitted)), *flag_findings(result.control, suspects, mild)]
     opening = tr(
         "{method}, fitted in each of {count} districts.", method=tr(METHODS[whole.method].title), count=len(verdicts)
     )

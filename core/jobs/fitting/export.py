@@ -64,6 +64,10 @@ def export_model(
         raise KoreanDatumError(
             tr("'{form}' is not a form of export. Choose from: {forms}.", form=form, forms=listing(EXPORT_TITLES))
         )
+    if form != "ntv2" and model.field and not model.field.continuous:
+        raise KoreanDatumError(
+            tr("Other software cannot hold the steps between districts. Convert the data here instead.")
+        )
     if form == "ntv2":
         if output is None:
             raise KoreanDatumError(tr("A grid is a file. Name it, such as model.gsb (-o)."))

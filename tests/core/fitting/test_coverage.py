@@ -69,3 +69,7 @@ def test_the_widest_gap_is_the_hole_and_corners_speak_only_among_few():
     assert np.hypot(*(widest_gaps(points, 2)[0] - (300, 500))) < 40
     assert extrapolated(points).sum() == 4
     assert not extrapolated(points[:20]).any()
+
+
+def test_the_lower_tail_of_one_and_two_degrees_is_the_tables():
+    assert [chi_square_quantile(0.05, freedom) for freedom in (1, 2)] == pytest.approx([0.003932, 0.1026], rel=1e-3)

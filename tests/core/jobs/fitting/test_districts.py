@@ -5,7 +5,16 @@ import pytest
 
 from district_support import BORDER, EAST, PARCELS, PARCELS_TRUTH, WEST, box, truth, write_districts, write_polygons
 from korean_datum.core import convert_geometries, fit, load_model
-from support import SAMPLES, gap, read_rows, shapefile_features, shapefile_points, write_rows, write_shapefile
+from support import (
+    SAMPLES,
+    gap,
+    read_rows,
+    shapefile_features,
+    shapefile_points,
+    write_control,
+    write_rows,
+    write_shapefile,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore::korean_datum.core.KoreanDatumWarning")
 SYSTEMS = ("--from", 5174, "--to", 5186)
@@ -87,7 +96,7 @@ def test_a_sound_district_does_not_outvote_a_poor_one(fitted):
 
 def test_a_district_without_enough_points_is_named_and_gets_a_wide_bound(fitted, tmp_path):
     result = fitted(counts=(40, 1))
-    assert result.verdict["level"] != "good"
+    assert result.verdict["level"] == "doubtful"
     assert [each["fitted"] for each in result.districts] == [True, False]
     model = load_model(tmp_path / "m.json")
     assert any("동부" in caution for caution in model.cautions)
@@ -102,7 +111,7 @@ def test_what_cannot_be_parted_or_placed_is_refused(command, fitted, tmp_path):
     assert "--district" in command(*words, status=1).error
     command(*words, "--district", "서부")
     for form in ("proj", "wkt", "ntv2"):
-        command("export", model, "--format", form, "-o", tmp_path / "m.gsb", status=1)
+        assert "steps between" in command("export", model, "--format", form, "-o", tmp_path / "m.gsb", status=1).error
     for rings, cause in [
         ([box(WEST, BORDER + 20), box(BORDER, EAST)], "overlap"),
         ([box(WEST, EAST)] * 2, "overlap"),
@@ -117,7 +126,8 @@ def test_the_bound_as_a_field_is_the_worst_vertex(command, fitted, parcels, tmp_
     model, words = load_model(tmp_path / "m.json"), ("--model", tmp_path / "m.json", "--error-bound")
     command("convert", parcels, "-o", tmp_path / "new.geojson", *words)
     features = json.loads((tmp_path / "new.geojson").read_text(encoding="utf-8"))["features"]
-    expected = [model.error_bound(*np.transpose(ring)).max() for ring, _ in PARCELS]
+    expected = [model.for_district(name).error_bound(*np.transpose(ring)).max() for ring, name in PARCELS]
+    del expected[2], features[2]  # the parcel across the border has a test of its own
     assert gap([each["properties"]["err_bound"] for each in features], np.add(expected, 0.0005)) <= 0.0005
     rows = [{"easting": east, "northing": 450_500} for east in (WEST + 500, EAST - 500, "")]
     command("convert", write_rows(tmp_path / "p.csv", rows), "-o", tmp_path / "q.csv", "--from", 5174, *words)
@@ -126,3 +136,34 @@ def test_the_bound_as_a_field_is_the_worst_vertex(command, fitted, parcels, tmp_
     assert (
         "needs a usable model" in command("convert", parcels, "-o", tmp_path / "x.shp", "--error-bound", status=1).error
     )
+
+
+def bounds_in_layer_and_audit(command, parcels, folder):
+    model = ("--model", folder / "m.json")
+    command("convert", parcels, "-o", folder / "b.geojson", *model, "--error-bound")
+    features = json.loads((folder / "b.geojson").read_text(encoding="utf-8"))["features"]
+    audit = command("audit", "--parcels", parcels, *model, "--scale", 1200)
+    return [each["properties"]["err_bound"] for each in features], audit
+
+
+def test_the_bound_of_a_parcel_across_a_border_holds_the_step(fitted, command, parcels, tmp_path):
+    fitted(noises=(0.004, 0.06))
+    bounds, audit = bounds_in_layer_and_audit(command, parcels, tmp_path)
+    assert bounds[0] < 0.03 < bounds[1]  # they share the border, and each has its own district's
+    assert bounds[2] == pytest.approx(0.5, abs=0.06)
+    assert gap([each["error_bound"] for each in audit.parcels], bounds) < 0.002
+
+
+def test_a_district_without_a_fit_has_no_bound(fitted, command, parcels, tmp_path):
+    more = ("--uncertainty", tmp_path / "u.geojson", "--suggest", 3, "--report", tmp_path / "r.html")
+    fitted(*more, counts=(40, 1))
+    bounds, audit = bounds_in_layer_and_audit(command, parcels, tmp_path)
+    assert [bound is None for bound in bounds] == [False, True, True, False]
+    assert audit.field_check == ["2", "3"]
+
+
+def test_check_points_in_one_district_do_not_pass_another(fitted, command, tmp_path):
+    fitted(counts=(40, 3))
+    source = np.random.default_rng(5).uniform((WEST, 450_000), (BORDER - 5, 451_000), (25, 2))
+    checks = write_control(tmp_path / "checks.csv", source, truth(source, "서부"))
+    assert not command("audit", checks, "--model", tmp_path / "m.json").passed

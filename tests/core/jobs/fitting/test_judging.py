@@ -7,6 +7,7 @@ from korean_datum.core.cadastre.network import NetworkOptions
 from korean_datum.core.fitting.kriging_fit import KrigingOptions
 from korean_datum.core.jobs.fitting.report import fit_data
 from korean_datum.scripts.benchmarks import verdict as reach
+from prediction_support import model_of, noise, places, warp
 from support import DATA, SAMPLES, by_proj, gap, read_rows, scattered, write_control
 
 SYSTEMS = ("--from", 5174, "--to", 5186)
@@ -168,3 +169,17 @@ def test_the_command_suggests_where_to_survey(command, tmp_path):
     result = command("fit", SAMPLES / "control.csv", *SYSTEMS, *words)
     assert [row["name"] for row in read_rows(tmp_path / "next.csv")] == [each["name"] for each in result.suggestions]
     assert len(result.suggestions) == 3
+
+
+@pytest.mark.parametrize(
+    ("step", "miss", "level"), [(0.4, 0.6, "doubtful"), (0.4, 1.5, "bad"), (0.0, 0.6, "bad")], ids=str
+)
+def test_a_lone_point_is_only_doubted_where_the_network_has_such_blocks(step, miss, level):
+    source = places(200, 2)
+    by_distance = [np.argsort(np.hypot(*(source - middle).T)) for middle in ((700, 700), (2200, 2200))]
+    shifts = warp(source) + noise(200, 0.005, 2)
+    shifts[by_distance[0][:3]] += (0, step)
+    shifts[by_distance[1][0]] += (miss, 0)
+    model = model_of(source, shifts)
+    assert (model.flagged, model.verdict.level) == ([f"P{by_distance[1][0]}"], level)
+    assert f"P{by_distance[1][0]}" in model.verdict.text
