@@ -44,6 +44,10 @@ def load_geoid(path: Path | None) -> GeoidGrid:
         if min(grid.heights.shape) < 2:
             raise _not_in_korea()
     grid = replace(grid, heights=np.where(np.abs(grid.heights) < _GREATEST_HEIGHT, grid.heights, np.nan))
+    # The geoid is 15 m or more in Korea, so in a grid that is otherwise like it, 0 is where it was masked.
+    masked = replace(grid, heights=np.where(grid.heights == 0, np.nan, grid.heights))
+    if np.isfinite(masked.heights).any() and not _unlike_the_geoid(masked):
+        return masked
     return replace(grid, caution=_unlike_the_geoid(grid))
 
 

@@ -14,6 +14,8 @@ _PATCH = 200  # pixels a side, of nine that are looked at
 _FEW_VALUES = 64
 _SHARE_ALIKE = 0.7
 _USUAL_NO_DATA = -9999
+_VOID_MARKS = (-999, _USUAL_NO_DATA, -32767, -32768, -99999, -999999)
+_BEYOND_ANY_QUANTITY = -1e30  # the lowest floating-point numbers are marks too, however they were rounded
 
 
 def holds_classes(raster: Raster) -> bool:
@@ -50,6 +52,25 @@ def spare_value(raster: Raster, limits: tuple[float, float], progress: Progress)
         if not spare:
             return None
     return spare[0]
+
+
+def undeclared_void(raster: Raster, progress: Progress) -> float | None:
+    """A customary mark for no data that the file does not declare: its lowest value, and far below all the others."""
+    kind = raster.number_type
+    if raster.no_data is not None or len(raster.bands) > 1 or kind.kind not in "if" or kind.itemsize < 2:
+        return None
+    lowest = [math.inf]  # the two lowest of the values so far
+    for window in raster.grid.windows():
+        progress.reach(window.row / raster.grid.rows)
+        values = _stored(raster, window)
+        if not math.isnan(least := float(np.fmin.reduce(values, axis=None))):
+            above = values[values > least] if _is_void_mark(least) else ()
+            lowest = sorted({*lowest, least, float(np.min(above)) if len(above) else math.inf})[:2]
+    return lowest[0] if _is_void_mark(lowest[0]) and lowest[1] > lowest[0] / 2 else None
+
+
+def _is_void_mark(value: float) -> bool:
+    return value in _VOID_MARKS or -math.inf < value < _BEYOND_ANY_QUANTITY
 
 
 def _patches(raster: Raster) -> list[Window]:

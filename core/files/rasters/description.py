@@ -6,8 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from ...errors import KoreanDatumError
+from ...geodesy.definitions import read_system
 from ...language import listing, tr
-from ..families import sibling
+from ..families import other_reader, sibling
+from ..vectors.layer import read_prj
 from .formats import RASTER_SIDE_FILES
 from .raster import Raster, text_of
 from .recognising import world_file_of
@@ -81,6 +84,29 @@ def overruled_world_file(raster: Raster) -> list[str]:
             name=world_file.name,
         )
     ]
+
+
+def overruled_prj(raster: Raster) -> list[str]:
+    """A `.prj` put beside a raster to correct its system has no effect where the raster has one of its own."""
+    prj, declared = sibling(raster.path, ".prj"), raster.crs_text
+    if prj is None or declared is None or other_reader(prj, raster.path):
+        return []
+    try:
+        own, beside = read_system(declared), read_system(read_prj(raster.path) or declared)
+    except (KoreanDatumError, OSError):
+        return []
+    text = tr(
+        "{name} says {other}, but the raster itself says {own}, which is used. If that is wrong, name the source "
+        "(--from)."
+    )
+    return [] if own == beside else [text.format(name=prj.name, other=beside.label, own=own.label)]
+
+
+def further_pages(raster: Raster) -> list[str]:
+    """A scanner may put several sheets into one TIFF."""
+    count = len(raster.dataset.GetMetadata_List("SUBDATASETS") or []) // 2  # a name and a description for each
+    text = tr("It has {count} pages, and only the first is converted. Save each of the others as a file of its own.")
+    return [text.format(count=count)] if raster.driver == "GTiff" and count > 1 else []
 
 
 def _tiff_holds_palette(raster: Raster, band: int) -> bool:

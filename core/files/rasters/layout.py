@@ -36,8 +36,8 @@ def driver_for(raster: Raster, suffix: str, allow_loss: bool) -> str:
                 known=listing(RASTER_DRIVERS),
             )
         )
-    if driver == "PNG":
-        fits = raster.number_type in (np.uint8, np.uint16) and len(raster.bands) <= 4
+    if driver == "PNG":  # which takes any second or fourth band, such as infrared, for transparency
+        fits = raster.number_type in (np.uint8, np.uint16) and len(raster.bands) - raster.has_alpha in (1, 3)
     elif driver == "AAIGrid":
         fits = len(raster.bands) == 1 and raster.number_type.kind != "c" and not raster.is_signed_byte
         fits = fits and (allow_loss or not raster.palette)

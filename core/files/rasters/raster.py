@@ -46,6 +46,7 @@ class Raster:
         self.has_alpha = len(self.bands) > 1 and self.bands[-1].GetColorInterpretation() == gdal.GCI_AlphaBand
         self.has_mask = bool(first.GetMaskFlags() & gdal.GMF_PER_DATASET) and not self.has_alpha
         self.files = [Path(name) for name in dataset.GetFileList() or []]
+        self.assumed_no_data: float | None = None  # stands in where the file declares none
         self._cached_before = gdal.GetCacheUsed()
         session.forget()
 
@@ -89,7 +90,7 @@ class Raster:
                 tr("Its bands differ in data type or no-data value. Save each band as a file, and convert those.")
             )
         value, limits = values[0], self.whole_range
-        return None if value is None or (limits and not limits[0] <= value <= limits[1]) else value
+        return self.assumed_no_data if value is None or (limits and not limits[0] <= value <= limits[1]) else value
 
     def read(self, window: Window) -> Pixels:
         self._limit_cache(window)

@@ -22,7 +22,7 @@ from ...language import listing, tr
 from ...progress import SILENT, Progress
 from ..identifying.clues import layer_clues
 from .plan import Plan, foreseen_warnings, make_plan
-from .request import Request
+from .request import Request, unused_geoid
 from .results import FileResult, LayerResult
 
 
@@ -60,7 +60,7 @@ def plan_layers(
     def plan(layer: Layer, zone: System | None = None) -> Plan:
         with concerning(layer.name if len(layers) > 1 else ""):
             made = make_plan(request, layer.crs_text, layer.sample, progress, zone, clues=clues[id(layer)])
-        made.warnings += [*(() if request.source else layer.crs_notes), *layer.text_notes]
+        made.warnings += [*(() if request.source else layer.crs_notes), *layer.text_notes, *unused_geoid(request)]
         return made
 
     plans = [plan(layer) for layer in layers]

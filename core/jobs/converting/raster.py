@@ -8,10 +8,12 @@ from pathlib import Path
 from ...errors import concerning
 from ...files.outputs import Input, Stage, staged
 from ...files.rasters.affine import TOLERANCE
+from ...files.rasters.content import undeclared_void
 from ...files.rasters.description import left_behind
 from ...files.rasters.grid import has_corners
 from ...files.rasters.keeping import COPIED_SIDE_FILES, can_be_copied, copy_with_place, unchanged_windows
 from ...files.rasters.layout import Layout, choose_layout, driver_for
+from ...files.rasters.options import NEAREST
 from ...files.rasters.raster import Raster, open_raster
 from ...files.rasters.recognising import placing_files
 from ...files.rasters.warping import Warper
@@ -22,7 +24,7 @@ from .raster_plan import RasterPlan, plan_raster
 from .request import Request
 from .results import FileResult
 
-_FIRST_LOOK = 0.03  # of the progress, for finding a value that no pixel has
+_FIRST_LOOK = 0.03  # of the progress, for finding a value that marks no data
 
 
 def preview_raster(path: Path, suffix: str, request: Request, progress: Progress = SILENT) -> FileResult:
@@ -64,7 +66,9 @@ def _write(raster: Raster, planned: RasterPlan, driver: str, stage: Stage, progr
     plan, grid, rest = planned.plan, planned.grid, progress.part(_FIRST_LOOK, 1)
     with concerning(raster.path):
         corners = planned.resampling is not None and has_corners(raster.grid, grid, plan.conversion)
-        layout = choose_layout(raster, driver, corners, progress.part(0, _FIRST_LOOK))
+        if planned.resampling not in (None, NEAREST):
+            plan.warnings += _keep_voids_apart(raster, progress.part(0, _FIRST_LOOK / 2))
+        layout = choose_layout(raster, driver, corners, progress.part(_FIRST_LOOK / 2, _FIRST_LOOK))
     if planned.resampling is None:
         plan.warnings += write_raster(raster, unchanged_windows(raster, layout), grid, layout, plan.target, stage, rest)
     else:
@@ -78,6 +82,18 @@ def _write(raster: Raster, planned: RasterPlan, driver: str, stage: Stage, progr
     if raster.bands[0].GetOverviewCount():
         plan.notes.append(tr("Its overviews (pyramids) are not carried over. Build them again for quick drawing."))
     plan.warnings += left_behind(raster)
+
+
+def _keep_voids_apart(raster: Raster, progress: Progress) -> list[str]:
+    """Blended with its neighbours, a mark such as -9999 would ring each void with values that look real."""
+    if (void := undeclared_void(raster, progress)) is None:
+        return []
+    raster.assumed_no_data = void
+    text = tr(
+        "It declares no no-data value, but {value:.10g} lies far below all its other values, and is taken for one. "
+        "If it is a real value, choose nearest (--resampling)."
+    )
+    return [text.format(value=void)]
 
 
 def _corner_note(layout: Layout) -> str:

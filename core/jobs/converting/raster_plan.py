@@ -10,7 +10,7 @@ import numpy as np
 from ...errors import KoreanDatumError
 from ...files.rasters.affine import TOLERANCE, Affine, closest_affine, closest_shift
 from ...files.rasters.content import holds_classes
-from ...files.rasters.description import overruled_world_file
+from ...files.rasters.description import further_pages, overruled_prj, overruled_world_file
 from ...files.rasters.grid import Grid, converted_grid
 from ...files.rasters.options import AUTOMATIC, NEAREST, RESAMPLINGS
 from ...files.rasters.raster import Raster
@@ -18,7 +18,7 @@ from ...language import listing, tr
 from ...progress import Progress
 from ..identifying.clues import sample_clues
 from .plan import Plan, foreseen_warnings, make_plan
-from .request import Request
+from .request import Request, unused_geoid
 from .results import LayerResult
 
 
@@ -49,7 +49,8 @@ def plan_raster(raster: Raster, request: Request, suffix: str, progress: Progres
     plan.require_one_piece()
     if request.error_bound:
         plan.warnings.append(tr("A raster has no field for the error bound, which is left out."))
-    plan.warnings += [*foreseen_warnings(plan, sample), *overruled_world_file(raster)]
+    plan.warnings += [*foreseen_warnings(plan, sample), *overruled_world_file(raster), *further_pages(raster)]
+    plan.warnings += [*(() if request.source else overruled_prj(raster)), *unused_geoid(request)]
     if request.round_to:
         plan.warnings.append(tr("Rounding does not apply to a raster, and is left out."))
     plan.notes.append(tr("Only positions are converted. Elevations and other values keep their datum and unit."))

@@ -14,6 +14,7 @@ from ...files.tables.options import TableOptions
 from ...geodesy.conversions import Conversion
 from ...geodesy.definitions import Definition, read_definition
 from ...geodesy.shifts import DatumShift
+from ...language import tr
 
 if TYPE_CHECKING:
     from ...fitting.model import Model
@@ -52,3 +53,9 @@ class Request:
                 raise
             leg = self.foreign(text)
             return Definition(leg.source), leg
+
+
+def unused_geoid(request: Request) -> list[str]:
+    """The warning for a layer or a raster, whose heights a user may expect to change."""
+    text = tr("The geoid applies to tables only, and is left out. The heights here stay as they are.")
+    return [text] if request.table.geoid else []

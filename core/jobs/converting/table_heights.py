@@ -8,11 +8,15 @@ import numpy as np
 
 from ...errors import KoreanDatumError
 from ...files.geoid_grid import load_geoid
-from ...files.tables.headers import role_of
+from ...files.tables.headers import mentions, role_of
 from ...files.tables.table import Table
+from ...files.tables.words import word
 from ...geodesy.egm96 import egm96
 from ...geodesy.systems import System
 from ...language import tr
+
+_SEA_LEVEL = "수준|해면|해수면|" + word("ortho", "a?msl", "m?asl", "sea level")
+_ELLIPSOIDAL = "타원체|ellip|" + word("height", "hae")
 
 
 class Levelling:
@@ -38,8 +42,14 @@ class Levelling:
             geoid=self.label,
         )
         self.warnings = [self._grid.caution] if self._grid.caution else []
-        if role_of(title) == "orthometric":
+        if _is_orthometric(title):
             text = tr("'{title}' sounds like orthometric heights already. If so, the geoid is taken off twice.")
+            self.warnings.append(text.format(title=title))
+        elif not mentions(title, _ELLIPSOIDAL):
+            text = tr(
+                "'{title}' does not say which kind of height it is, and is taken as ellipsoidal. If it is above sea "
+                "level already, the geoid is taken off twice."
+            )
             self.warnings.append(text.format(title=title))
 
     def geoid_heights(self, source: System, east: np.ndarray, north: np.ndarray) -> np.ndarray:
@@ -51,10 +61,15 @@ class Levelling:
 
 
 def ellipsoidal_column(table: Table) -> int:
-    found = [column for column, title in enumerate(table.titles) if role_of(title) == "height"]
+    heights = {column: title for column, title in enumerate(table.titles) if role_of(title) == "height"}
+    found = [column for column, title in heights.items() if not _is_orthometric(title)]
     if len(found) != 1:
         raise KoreanDatumError(tr("A geoid needs the column of ellipsoidal heights. Name it (--height-column)."))
     return found[0]
+
+
+def _is_orthometric(title: str) -> bool:
+    return role_of(title) == "orthometric" or mentions(title, _SEA_LEVEL)
 
 
 def _is_world(system: System) -> bool:

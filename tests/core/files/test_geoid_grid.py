@@ -68,3 +68,11 @@ def test_faulty_files_are_refused(tmp_path):
         (tmp_path / name).write_text(text)
         with pytest.raises(KoreanDatumError, match=f"{name}.*{cause}"):
             load_geoid(tmp_path / name)
+
+
+def test_nodes_masked_with_zero_give_no_height(tmp_path):
+    heights = surface(LON, LAT)
+    heights[5:8, 5:8] = 0
+    found = load_geoid(write_gri(tmp_path / "g.gri", heights)).height(*PLACES)
+    assert np.isnan(found[1])
+    assert gap(found[::2], surface(*PLACES)[::2]) < 2e-5

@@ -122,3 +122,26 @@ def test_a_turned_raster_s_no_data_does_not_shrink(tmp_path):
     turned = {"placement": (198_000, 0, 1, 451_000, 1, 0), "edit": lambda made: made.GetRasterBand(1).SetNoDataValue(0)}
     source = write_raster(tmp_path / "a.tif", values, **turned)
     assert read_raster(convert_file(source, tmp_path / "b.tif", target=5186)[0]).valid.sum() == (values > 0).sum()
+
+
+@pytest.mark.parametrize(("kind", "void"), [("float32", -9999), ("int16", -32768), ("float32", -3.4e38)])
+def test_an_undeclared_void_is_not_blended_into_the_elevations(command, tmp_path, kind, void):
+    values = noise(60, 60, kind=kind) + 100
+    values[20:30, 20:30] = void
+    source = write_raster(tmp_path / "a.tif", values)
+    result = command("convert", source, "-o", tmp_path / "b.tif", "--to", 5187, "--resampling", "bilinear")
+    after = read_raster(tmp_path / "b.tif")
+    assert after.values[0, after.valid].min() >= 100
+    assert after.valid.sum() == pytest.approx(3500, abs=15)
+    assert "is taken for one" in result.warnings[0]
+
+
+def test_a_depth_among_others_is_no_void(command, tmp_path):
+    source = write_raster(tmp_path / "a.tif", noise(60, 60, kind="int16") - 999)
+    assert command("convert", source, "-o", tmp_path / "b.tif", "--to", 5187).warnings == []
+    assert read_raster(tmp_path / "b.tif").valid.sum() == pytest.approx(3600, abs=15)
+
+
+def test_infrared_does_not_become_transparency(command, tmp_path):
+    source = write_raster(tmp_path / "a.tif", noise(4, 20, 20), options=["PHOTOMETRIC=RGB", "ALPHA=NO"])
+    assert "Choose .tif" in command("convert", source, "-o", tmp_path / "b.png", status=1).error

@@ -10,7 +10,7 @@ from korean_datum.core.jobs.converting.raster import convert_raster
 from korean_datum.core.jobs.converting.request import Request
 from korean_datum.core.progress import Progress
 from raster_support import noise, positions, read_raster, write_raster
-from support import PRJ_5174
+from support import PRJ_5174, SAMPLES
 
 gdal = pytest.mark.gdal
 ASCII = "ncols 2\nnrows 2\nxllcorner 198000\nyllcorner 451000\ncellsize 5\n1 2\n3 4\n"
@@ -101,3 +101,26 @@ def test_rasters_in_a_geopackage_are_converted_or_named(command, tmp_path):
     assert "sheet" in command("convert", source, "-o", tmp_path / "b.tif", status=1).error
     command("convert", source, "-o", tmp_path / "b.tif", "--layer", "photo")
     assert read_raster(tmp_path / "b.tif").placement[:2] == (198068, 2)
+
+
+@gdal
+def test_further_pages_are_named(command, tmp_path):
+    source = write_raster(tmp_path / "a.tif", noise(30, 30))
+    write_raster(source, noise(30, 30), options=["APPEND_SUBDATASET=YES"])
+    assert "2 pages" in command("convert", source, "-o", tmp_path / "b.tif").warnings[0]
+
+
+@gdal
+@pytest.mark.parametrize(("epsg", "words", "count"), [(2097, (), 1), (5174, (), 0), (2097, ("--from", 2097), 0)])
+def test_a_prj_that_contradicts_the_raster_is_named(command, tmp_path, epsg, words, count):
+    source = write_raster(tmp_path / "a.tif", noise(30, 30), epsg=epsg)
+    source.with_suffix(".prj").write_text(PRJ_5174)
+    result = command("convert", source, "-o", tmp_path / "b.tif", *words)
+    assert (result.source, sum("a.prj says EPSG:5174" in text for text in result.warnings)) == (f"EPSG:{epsg}", count)
+
+
+@gdal
+def test_a_geoid_is_not_passed_over_in_silence(command, tmp_path):
+    for source in (write_raster(tmp_path / "a.tif", noise(30, 30)), SAMPLES / "parcels.shp"):
+        result = command("convert", source, "-o", tmp_path / f"b{source.suffix}", "--geoid-grid", "EGM96")
+        assert any("tables only" in warning for warning in result.warnings)

@@ -68,3 +68,14 @@ def test_control_heights_go_onto_each_side_s_own_ellipsoid(tmp_path, geoid):
         [path], "EPSG:5174", "EPSG:5186", ControlOptions(source_geoid="EGM96", target_geoid="EGM96")
     )
     assert sum("0.9 m" in warning for warning in fallback.warnings) == 1
+
+
+@pytest.mark.parametrize("title", ["ortho height", "height(MSL)", "height_amsl", "해수면 높이"])
+def test_heights_above_the_sea_are_not_taken_for_ellipsoidal(command, tmp_path, geoid, title):
+    assert "--height-column" in levelled(command, tmp_path, GNSS.replace("타원체고", title), geoid, status=1)[0].error
+
+
+@pytest.mark.parametrize(("title", "is_vague"), [("H", True), ("고도", True), ("타원체고", False), ("height", False)])
+def test_a_title_that_could_be_either_kind_is_warned_of(command, tmp_path, geoid, title, is_vague):
+    result, _ = levelled(command, tmp_path, GNSS.replace("타원체고", title), geoid)
+    assert any("taken off twice" in warning for warning in result.warnings) == is_vague
