@@ -130,7 +130,8 @@ def write_layer(path, wkts, name="layer", epsg=5174, kind=0, fields=None, option
     layer.StartTransaction()
     for index, wkt in enumerate(wkts):
         feature = ogr.Feature(layer.GetLayerDefn())
-        feature.SetGeometry(ogr.CreateGeometryFromWkt(wkt) if wkt else None)
+        if wkt:
+            feature.SetGeometry(ogr.CreateGeometryFromWkt(wkt))
         for column, (_, values) in enumerate(fields.values()):
             feature.SetField(column, values[index])
         layer.CreateFeature(feature)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 
 _HANGUL = re.compile("[가-힣]")
 # An accented letter counts only beside a plain one: alone it is as likely a syllable, as 청 is the bytes of û.
@@ -64,6 +65,9 @@ def decode(data: bytes) -> str:
 
 def _decoded(texts: list[bytes], encoding: str) -> str | None:
     """A character cut off at the end of a piece is forgiven, since fixed-width fields do that."""
+    if encoding == "cp949":
+        with suppress(UnicodeError):  # usually none is cut, and one call does
+            return b"\n".join(texts).decode(encoding)
     try:
         return "\n".join(codecs.getincrementaldecoder(encoding)().decode(text) for text in texts)
     except UnicodeError:

@@ -133,7 +133,12 @@ def _addresses(inputs: Iterable[Input]) -> list[Address]:
 
 
 def _is_read(path: Path, inputs: Sequence[Address]) -> bool:
-    return any(same_file(path, member) for each in inputs for member in files_read(each.path))
+    return _any_is_read([path], inputs)
+
+
+def _any_is_read(paths: Sequence[Path], inputs: Sequence[Address]) -> bool:
+    read = (member for each in dict.fromkeys(each.path for each in inputs) for member in files_read(each))
+    return bool(paths) and any(same_file(path, member) for member in read for path in paths)
 
 
 def _check(output: Address, inputs: Sequence[Address], overwrite: bool) -> list[str]:
@@ -145,7 +150,7 @@ def _check(output: Address, inputs: Sequence[Address], overwrite: bool) -> list[
 
 
 def _check_file(output: Path, inputs: Sequence[Address], overwrite: bool) -> list[str]:
-    if any(_is_read(member, inputs) for member in family(output)):
+    if _any_is_read(family(output), inputs):
         raise replaces_input(output)
     if output.suffix.lower() in (".shp", ".dxf"):
         reader = other_reader(output.with_suffix(".prj"), output)

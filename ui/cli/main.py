@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import os
 import signal
 import sys
@@ -28,10 +29,19 @@ COMMANDS = {
     "distortion": deferred("Compare the scale error of projections, or design a zone"),
     "systems": deferred("List the coordinate systems"),
 }
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000  # at Python's 700, looking through blocks of rows takes a tenth of a run
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    if arguments is not None:
+        return _run(list(arguments))
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)  # the process is ours
+    code = _run(sys.argv[1:])
+    gc.freeze()  # spares the search for cycles at exit
+    return code
+
+
+def _run(arguments: list[str]) -> int:
     early = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
     early.add_argument("--lang", nargs="?")
     early.add_argument("--json", action="store_true")

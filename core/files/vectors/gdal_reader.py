@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing, contextmanager
+from functools import lru_cache
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -205,8 +206,16 @@ def table_warnings(names: Sequence[str]) -> list[str]:
 
 
 def wkb_of(feature: Any) -> bytes:
-    geometry = feature.GetGeometryRef()
+    geometry = _geometry_getter()(feature)
     return b"" if geometry is None else bytes(geometry.ExportToIsoWkb(1))
+
+
+@lru_cache(maxsize=1)
+def _geometry_getter() -> Callable[[Any], Any]:
+    """The geometry must not outlive its feature. From GDAL 3.8 the method sees to that, at twice a feature's cost."""
+    from osgeo import ogr
+
+    return getattr(getattr(ogr, "_ogr", None), "Feature_GetGeometryRef", None) or ogr.Feature.GetGeometryRef
 
 
 def _checked(session: Session, read: Callable[[], Any]) -> Any:
@@ -234,10 +243,11 @@ def _crs_text(layer: Any) -> str | None:
     return text_of(reference.ExportToWkt(["FORMAT=WKT2_2018"])) if reference else None
 
 
+@lru_cache(maxsize=None)
 def _iso_type(code: int) -> int:
     return int(from_flags(code & 0xFFFFFFFF))
 
 
 def _type_of(feature: Any) -> int:
-    geometry = feature.GetGeometryRef()
+    geometry = _geometry_getter()(feature)
     return ANY if geometry is None else _iso_type(geometry.GetGeometryType())

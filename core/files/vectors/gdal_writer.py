@@ -103,7 +103,8 @@ def _add_feature(
             feature.SetField(index, value)
     if blob:
         geometry = session.check(session.ogr.CreateGeometryFromWkb(blob))
-        feature.SetGeometryDirectly(geometry if promoted_to is None else session.ogr.ForceTo(geometry, promoted_to))
+        # A copy, since from GDAL 3.8 handing the geometry itself over costs more.
+        feature.SetGeometry(geometry if promoted_to is None else session.ogr.ForceTo(geometry, promoted_to))
     session.check(layer.CreateFeature(feature) == 0 or None)
 
 

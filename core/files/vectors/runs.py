@@ -19,8 +19,8 @@ def starts_of(counts: np.ndarray) -> np.ndarray:
 
 def ranges(firsts: np.ndarray, counts: np.ndarray, steps: np.ndarray | int = 1) -> np.ndarray:
     """For each first value, `count` values `step` apart; all in one array."""
-    values = np.arange(int(counts.sum()))
-    values *= steps if isinstance(steps, int) else np.repeat(steps, counts)
+    total = int(counts.sum())
+    values = np.arange(0, total * steps, steps) if isinstance(steps, int) else np.arange(total) * steps.repeat(counts)
     values += np.repeat(firsts - starts_of(counts) * steps, counts)
     return values
 
@@ -61,7 +61,8 @@ def boxes(east: np.ndarray, north: np.ndarray, starts: np.ndarray) -> np.ndarray
 
 def enclosing(rows: np.ndarray) -> np.ndarray:
     """The box around boxes. Those of NaN do not count."""
-    return np.concatenate([np.fmin.reduce(rows[:, :2]), np.fmax.reduce(rows[:, 2:])])
+    # Side by side, since numpy is ten times slower down the rows of so narrow an array.
+    return np.array([extreme.reduce(side) for extreme, side in zip((np.fmin, np.fmin, np.fmax, np.fmax), rows.T)])
 
 
 class Extent:

@@ -93,7 +93,7 @@ class Shp:
         return Records(buffer, starts_of(sizes), sizes, rows)
 
     def _spans(self, rows: np.ndarray | slice) -> tuple[np.ndarray, np.ndarray]:
-        starts, lengths = self._index[rows].astype(np.int64).T * 2
+        starts, lengths = (2 * words[rows].astype(np.int64) for words in self._index.T)
         return starts, lengths + 8
 
     def _check_spans(self, first: int) -> None:

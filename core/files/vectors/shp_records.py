@@ -58,7 +58,7 @@ class Records:
         if values is not None:
             added[self.rows[filled]] = values
         moved, boxed = boxes(east, north, starts), self.layouts[filled] > _POINT
-        at_any_byte(self.buffer, "V32")[self.starts[filled][boxed] + 12] = moved[boxed].view("V32")[:, 0]
+        at_any_byte(self.buffer, "V32")[self.starts[filled][boxed] + 12] = moved.view("V32")[:, 0][boxed]
         return moved
 
     def paths(self) -> Rings:

@@ -216,6 +216,8 @@ class Geometries:
             walk(start, 0, False)
         except IndexError:
             raise invalid_geometry(self.numbers[owner]) from None
+        finally:
+            del walk  # it refers to itself, and would hold the whole block until Python looks for cycles
 
     def _swap_bytes(self) -> None:
         for offset, count in self._big_endian:

@@ -20,7 +20,6 @@ from ...progress import SILENT, Progress
 from ..identifying.clues import Clues
 from ..identifying.report import undecided
 from ..identifying.weighing import weigh
-from .bound_field import BoundField, no_bound
 from .by_district import DistrictSwitch
 from .guards import AreaWatch, Guard
 from .plan_text import describe_effect, model_warnings, set_aside
@@ -29,6 +28,7 @@ from .source import choose_source
 
 if TYPE_CHECKING:
     from ...fitting.model import Model
+    from .bound_field import BoundField
 
 _PLACED_POINTS = 200
 
@@ -186,6 +186,8 @@ def _through_model(
 
 
 def _bound_field(leg: _ModelLeg, entry: list[Conversion], reverse: bool) -> BoundField:
+    from .bound_field import BoundField, no_bound  # which loads all of the fitting
+
     if leg.model is None:
         raise no_bound()
     start = leg.links[0].source

@@ -19,7 +19,7 @@ from .spelling import crs_member, open_output, parse, parse_exactly, spell, writ
 from .systems import check_systems
 
 _KEY = '"coordinates"'
-_COORDINATES = re.compile(_KEY + r"\s*:\s*(\[[-+.,0-9eE \t\r\n\[\]]*\])")
+_COORDINATES = re.compile(f"({_KEY}" + r"\s*:\s*)(\[[-+.,0-9eE \t\r\n\[\]]*\])")
 _PAIR = re.compile(r"\[\s*[-+.0-9eE]+\s*,\s*[-+.0-9eE]+")
 _WITHOUT_NUMBERS = str.maketrans("", "", "-+.0123456789eE \t\r\n")
 
@@ -54,8 +54,14 @@ class _Rewriter:
         for places, texts in self._document.blocks(self._progress):
             paths = Paths([parsed(parse, *each) for each in zip(texts, places)], places)
             check_systems(paths.naming_systems, self._system)
-            self.unmoved += max(0, sum(text.count(_KEY) for text in texts) - paths.geometries)
+            block = ",\n".join(texts)
+            keys = block.count(_KEY)
+            self.unmoved += max(0, keys - paths.geometries)
             numbers, edges, added = self._convert(paths, places)
+            is_plain = keys == paths.geometries == len(texts) and all(map(int.__lt__, edges, edges[1:]))
+            if is_plain and self._keeps_members(block) and (spliced := _spliced_block(block, numbers, keys)):
+                yield [spliced]
+                continue
             yield [
                 self._rewritten(text, place, numbers[first:last], value)
                 for text, place, first, last, value in zip(texts, places, edges, edges[1:], added)
@@ -75,8 +81,7 @@ class _Rewriter:
         return tuple(points.ravel().tolist()), (2 * edges).tolist(), added.tolist()
 
     def _rewritten(self, text: str, place: int, numbers: tuple[float, ...], added: float) -> str:
-        is_plain = not self._added_name and '"bbox"' not in text and '"crs"' not in text
-        if is_plain and (spliced := _spliced(text, numbers) if numbers else text):
+        if self._keeps_members(text) and (spliced := _spliced(text, numbers) if numbers else text):
             return spliced
         feature = parsed(parse_exactly, text, place)
         _put_numbers(Paths([feature], [place]), numbers)
@@ -84,6 +89,9 @@ class _Rewriter:
             feature = feature if kind_of(feature) == "feature" else {"type": "Feature", "geometry": feature}
             feature["properties"] = {**properties_of(feature), self._added_name: added}
         return spell(feature)
+
+    def _keeps_members(self, text: str) -> bool:
+        return not self._added_name and '"bbox"' not in text and '"crs"' not in text
 
     def _field_names(self) -> set[str]:
         blocks = self._document.blocks(Progress(cancelled=self._progress.cancelled))
@@ -96,11 +104,21 @@ def _spliced(text: str, numbers: tuple[float, ...]) -> str | None:
     match = _COORDINATES.search(text) if text.count(_KEY) == 1 else None
     if match is None:
         return None
-    brackets = match[1].translate(_WITHOUT_NUMBERS)
+    brackets = match[2].translate(_WITHOUT_NUMBERS)
     template, pairs = brackets.replace(",", ", ").replace("[, ]", "[%r, %r]"), brackets.count("[,]")
     if 2 * pairs != len(numbers):  # there are heights, which stay as written
-        template, pairs = _PAIR.subn("[%r, %r", match[1])
-    return text[: match.start(1)] + template % numbers + text[match.end(1) :] if 2 * pairs == len(numbers) else None
+        template, pairs = _PAIR.subn("[%r, %r", match[2])
+    return text[: match.start(2)] + template % numbers + text[match.end(2) :] if 2 * pairs == len(numbers) else None
+
+
+def _spliced_block(text: str, numbers: tuple[float, ...], geometries: int) -> str | None:
+    """All of a block's features at once, where each is one geometry without heights."""
+    pieces = _COORDINATES.split(text.replace("%", "%%"))
+    brackets = "|".join(pieces[2::3]).translate(_WITHOUT_NUMBERS)
+    if len(pieces) != 3 * geometries + 1 or 2 * brackets.count("[,]") != len(numbers):
+        return None
+    pieces[2::3] = brackets.replace(",", ", ").replace("[, ]", "[%r, %r]").split("|")
+    return "".join(pieces) % numbers
 
 
 def _put_numbers(paths: Paths, numbers: Sequence[float]) -> None:

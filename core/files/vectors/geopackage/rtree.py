@@ -32,7 +32,8 @@ class Entries:
         filled = ~np.isnan(boxes[:, 0])
         self._ids += ids[filled].astype(np.int64).tobytes()
         # The index holds single precision, so its boxes are rounded outward.
-        self._sides += np.nextafter(boxes[filled][:, [0, 2, 1, 3]].astype(np.float32), _OUTWARD).tobytes()
+        sides = boxes.astype(np.float32).compress(filled, axis=0).take([0, 2, 1, 3], axis=1)
+        self._sides += np.nextafter(sides, _OUTWARD).tobytes()
 
     def arrays(self) -> tuple[np.ndarray, np.ndarray]:
         return np.frombuffer(self._ids, np.int64), np.frombuffer(self._sides, np.float32).reshape(-1, 4)
@@ -154,10 +155,9 @@ def _refit(
     for start in range(0, len(numbers), _NODES_AT_ONCE):
         progress.check()
         batch = numbers[start : start + _NODES_AT_ONCE].tolist()
-        blobs = [
-            execute(database, "SELECT data FROM {} WHERE nodeno = ?", [table], [number]).fetchall()[0][0]
-            for number in batch
-        ]
+        query = " ".join(["SELECT nodeno, data FROM {} WHERE nodeno IN (", ",".join("?" * len(batch)), ")"])
+        found = dict(execute(database, query, [table], batch))
+        blobs = [found[number] for number in batch]
         layout = _node_layout(len(blobs[0]))
         buffer = bytearray().join(blobs)
         nodes: np.ndarray = np.frombuffer(buffer, layout)
@@ -166,8 +166,9 @@ def _refit(
         if depth:
             sides = _refit(database, table, children, depth - 1, ids, feature_sides, progress)
         else:
-            rows = np.searchsorted(ids, children)
-            sides = feature_sides[rows]
+            is_unbroken = ids[-1] - ids[0] == len(ids) - 1
+            rows = children - ids[0] if is_unbroken else np.searchsorted(ids, children)
+            sides = feature_sides.take(rows, axis=0)
             if (ids[rows] != children).any():
                 raise LookupError
         nodes["cells"]["sides"][live] = sides

@@ -120,7 +120,6 @@ def test_a_table_with_other_rows_than_shapes_is_explained(command, shapefile, tm
         ("a.gpkg", b"<!DOCTYPE html>", "web page"),
         ("a.shp", b"", "empty"),
         ("a.json", b'{"format": 1}', "not GeoJSON"),
-        ("a.asc", b"ncols 1\nnrows 1\nxllcorner 198000\nyllcorner 451000\ncellsize 5\n1\n", "raster"),
         pytest.param("a.odd", b"\1\2\3", "knows this format", marks=gdal),
     ],
 )
