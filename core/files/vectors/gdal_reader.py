@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing, contextmanager
-from functools import lru_cache
+from functools import cache
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -210,7 +210,7 @@ def wkb_of(feature: Any) -> bytes:
     return b"" if geometry is None else bytes(geometry.ExportToIsoWkb(1))
 
 
-@lru_cache(maxsize=1)
+@cache
 def _geometry_getter() -> Callable[[Any], Any]:
     """The geometry must not outlive its feature. From GDAL 3.8 the method sees to that, at twice a feature's cost."""
     from osgeo import ogr
@@ -243,7 +243,7 @@ def _crs_text(layer: Any) -> str | None:
     return text_of(reference.ExportToWkt(["FORMAT=WKT2_2018"])) if reference else None
 
 
-@lru_cache(maxsize=None)
+@cache
 def _iso_type(code: int) -> int:
     return int(from_flags(code & 0xFFFFFFFF))
 

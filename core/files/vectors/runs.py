@@ -62,7 +62,7 @@ def boxes(east: np.ndarray, north: np.ndarray, starts: np.ndarray) -> np.ndarray
 def enclosing(rows: np.ndarray) -> np.ndarray:
     """The box around boxes. Those of NaN do not count."""
     # Side by side, since numpy is ten times slower down the rows of so narrow an array.
-    return np.array([extreme.reduce(side) for extreme, side in zip((np.fmin, np.fmin, np.fmax, np.fmax), rows.T)])
+    return np.array([*map(np.fmin.reduce, rows.T[:2]), *map(np.fmax.reduce, rows.T[2:])])
 
 
 class Extent:

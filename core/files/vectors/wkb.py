@@ -60,13 +60,13 @@ class Geometries:
         self.ends: np.ndarray = np.cumsum(sizes)
         self.begins: np.ndarray = self.ends - sizes
         self.starts: np.ndarray = np.where(sizes > 0, self.begins + skips, self.ends)  # of the WKB itself
-        self._big_endian: list[tuple[int, int]] = []
         simple, table = self._scan_simple(self.starts)
-        others: list[tuple[int, int, int, int, int]] = []
+        walk = _Walk(self.buffer)
         for owner in indices(~simple & (sizes > 0)):
-            self._scan_one(owner, int(self.starts[owner]), others)
-        if others:
-            table = np.vstack([table, np.array(others, dtype=np.int64)])
+            walk.add(owner, int(self.starts[owner]), int(self.ends[owner]), numbers[owner])
+        self._big_endian = walk.big_endian
+        if walk.paths:
+            table = np.vstack([table, np.array(walk.paths, dtype=np.int64)])
             table = table[np.argsort(table[:, 0], kind="stable")]
         offsets, self.counts, self._strides, self.owners, flags = table.T
         self.holes, self.arcs = flags & _HOLE > 0, flags & _ARC > 0
@@ -171,54 +171,63 @@ class Geometries:
         owners = np.arange(len(starts))
         return simple, np.column_stack([offsets, counts, strides, owners, 0 * owners])[simple]
 
-    def _scan_one(self, owner: int, start: int, runs: list[tuple[int, int, int, int, int]]) -> None:
-        buffer, end = self.buffer, int(self.ends[owner])
-
-        def integer(offset: int, order: str) -> int:
-            if offset + 4 > end:
-                raise IndexError
-            return int(struct.unpack_from(order + "I", buffer, offset)[0])
-
-        def path(offset: int, count: int, stride: int, order: str, flags: int) -> int:
-            if offset + count * stride > end:
-                raise IndexError
-            if count:
-                runs.append((offset, count, stride, owner, flags))
-                if order == ">":
-                    self._big_endian.append((offset, count * stride // 8))
-            return offset + count * stride
-
-        def walk(offset: int, depth: int, hole: bool) -> int:
-            if depth > DEEPEST_NESTING:
-                raise nested_too_deeply(self.numbers[owner])
-            order = "><"[buffer[offset]]
-            code = integer(offset + 1, order)
-            dimensions, kind = divmod(code & 0x1FFFFFFF, 1000)
-            stride = 16 + 8 * ((0, 1, 1, 2)[dimensions] + bool(code & _EWKB_Z) + bool(code & _EWKB_M))
-            offset += 9 if code & _EWKB_SRID else 5
-            if kind == _POINT:
-                integer(offset + stride - 4, order)
-                empty = np.isnan(struct.unpack_from(order + "2d", buffer, offset)).all()
-                return offset + stride if empty else path(offset, 1, stride, order, _PLAIN)
-            count, offset = integer(offset, order), offset + 4
-            if kind in _LINES:
-                return path(offset, count, stride, order, hole * _HOLE + (kind == 8) * _ARC)
-            if kind not in _POLYGONS + _COLLECTIONS:
-                raise IndexError
-            for part in range(count):
-                if kind in _POLYGONS:
-                    offset = path(offset + 4, integer(offset, order), stride, order, _HOLE if part else _PLAIN)
-                else:
-                    offset = walk(offset, depth + 1, hole or (kind == 10 and part > 0))
-            return offset
-
-        try:
-            walk(start, 0, False)
-        except IndexError:
-            raise invalid_geometry(self.numbers[owner]) from None
-        finally:
-            del walk  # it refers to itself, and would hold the whole block until Python looks for cycles
-
     def _swap_bytes(self) -> None:
         for offset, count in self._big_endian:
             np.frombuffer(self.buffer, np.uint64, count, offset).byteswap(inplace=True)
+
+
+class _Walk:
+    """Finds the paths of the geometries that are more than one path, one geometry at a time."""
+
+    def __init__(self, buffer: bytearray) -> None:
+        self._buffer, self._owner, self._end = buffer, 0, 0
+        self.paths: list[tuple[int, int, int, int, int]] = []  # offset, count, stride, owner and flags
+        self.big_endian: list[tuple[int, int]] = []  # offset, and count of numbers
+
+    def add(self, owner: int, start: int, end: int, number: object) -> None:
+        self._owner, self._end = owner, end
+        try:
+            self._geometry(start, 0, False)
+        except IndexError:
+            raise invalid_geometry(number) from None
+        except RecursionError:
+            raise nested_too_deeply(number) from None
+
+    def _geometry(self, offset: int, depth: int, hole: bool) -> int:
+        """Returns where it ends."""
+        if depth > DEEPEST_NESTING:
+            raise RecursionError
+        order = "><"[self._buffer[offset]]
+        code = self._integer(offset + 1, order)
+        dimensions, kind = divmod(code & 0x1FFFFFFF, 1000)
+        stride = 16 + 8 * ((0, 1, 1, 2)[dimensions] + bool(code & _EWKB_Z) + bool(code & _EWKB_M))
+        offset += 9 if code & _EWKB_SRID else 5
+        if kind == _POINT:
+            self._integer(offset + stride - 4, order)
+            empty = np.isnan(struct.unpack_from(order + "2d", self._buffer, offset)).all()
+            return offset + stride if empty else self._path(offset, 1, stride, order, _PLAIN)
+        count, offset = self._integer(offset, order), offset + 4
+        if kind in _LINES:
+            return self._path(offset, count, stride, order, hole * _HOLE + (kind == 8) * _ARC)
+        if kind not in _POLYGONS + _COLLECTIONS:
+            raise IndexError
+        for part in range(count):
+            if kind in _POLYGONS:
+                offset = self._path(offset + 4, self._integer(offset, order), stride, order, _HOLE if part else _PLAIN)
+            else:
+                offset = self._geometry(offset, depth + 1, hole or (kind == 10 and part > 0))
+        return offset
+
+    def _path(self, offset: int, count: int, stride: int, order: str, flags: int) -> int:
+        if offset + count * stride > self._end:
+            raise IndexError
+        if count:
+            self.paths.append((offset, count, stride, self._owner, flags))
+            if order == ">":
+                self.big_endian.append((offset, count * stride // 8))
+        return offset + count * stride
+
+    def _integer(self, offset: int, order: str) -> int:
+        if offset + 4 > self._end:
+            raise IndexError
+        return int(struct.unpack_from(order + "I", self._buffer, offset)[0])
