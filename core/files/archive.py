@@ -31,10 +31,12 @@ def open_zip(path: Path) -> Iterator[zipfile.ZipFile]:
             if len(members) > MOST_MEMBERS or total > limit:
                 raise KoreanDatumError(
                     tr(
-                        "The archive would expand to {count:,} files and {size:,} MB, which is over the limit. If you "
-                        "trust it, unpack it yourself.",
+                        "The archive would expand to {count:,} files and {size:,} MB, which is over the limit of "
+                        "{most:,} files and {largest:,} MB. If you trust it, unpack it yourself.",
                         count=len(members),
-                        size=total // 2**20,
+                        size=-(-total // 2**20),
+                        most=MOST_MEMBERS,
+                        largest=limit // 2**20,
                     )
                 )
             if any(member.flag_bits & 1 for member in members):

@@ -55,7 +55,7 @@ def write_ntv2(
     size = step * _TILE
     west, south = (math.floor(value * 3600 / size) * size for value in (area.west, area.south))
     columns, rows = math.ceil((area.east * 3600 - west) / size), math.ceil((area.north * 3600 - south) / size)
-    if columns * rows * _TILE**2 > _MOST_NODES:
+    if (columns * _TILE + 1) * (rows * _TILE + 1) > _MOST_NODES:
         raise KoreanDatumError(
             tr("At this spacing the grid would exceed {most:,} nodes. Choose a wider one.", most=_MOST_NODES)
         )
