@@ -97,6 +97,12 @@ class Geometries:
 
         return self._replace(convert), added
 
+    def put(self, points: np.ndarray) -> None:
+        """Sets every vertex, in the order of `rings`."""
+        self._swap_bytes()
+        self._runs.put(points)
+        self._swap_bytes()
+
     def blobs(self) -> list[bytes]:
         return self._slices(self.begins)
 

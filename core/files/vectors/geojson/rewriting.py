@@ -14,14 +14,12 @@ from ..rewrite import Rewrite, Vertices, naming_feature
 from ..runs import Extent, boxes
 from .document import Document, parsed
 from .paths import Paths, kind_of
+from .plain import COORDINATES, KEY, PlainBlock, brackets_of, keeps_members, template_of
 from .source import properties_of, stray_coordinates_warnings
 from .spelling import crs_member, open_output, parse, parse_exactly, spell, write_collection
 from .systems import check_systems
 
-_KEY = '"coordinates"'
-_COORDINATES = re.compile(f"({_KEY}" + r"\s*:\s*)(\[[-+.,0-9eE \t\r\n\[\]]*\])")
 _PAIR = re.compile(r"\[\s*[-+.0-9eE]+\s*,\s*[-+.0-9eE]+")
-_WITHOUT_NUMBERS = str.maketrans("", "", "-+.0123456789eE \t\r\n")
 
 
 def rewrite_document(
@@ -35,7 +33,7 @@ def rewrite_document(
             stream.write(spell({"type": member["type"], **crs_member(rewrite.target), **member}) + "\n")
     else:
         members = {key: value for key, value in document.root.items() if key not in ("type", "crs", "bbox")}
-        rewriter.unmoved += _KEY in spell(members)
+        rewriter.unmoved += KEY in spell(members)
         with write_collection(output, rewrite.target, members) as collection:
             for texts in rewriter.blocks():
                 collection.add(texts)
@@ -52,36 +50,37 @@ class _Rewriter:
 
     def blocks(self) -> Iterator[list[str]]:
         for places, texts in self._document.blocks(self._progress):
-            paths = Paths([parsed(parse, *each) for each in zip(texts, places)], places)
-            check_systems(paths.naming_systems, self._system)
-            block = ",\n".join(texts)
-            keys = block.count(_KEY)
-            self.unmoved += max(0, keys - paths.geometries)
-            numbers, edges, added = self._convert(paths, places)
-            is_plain = keys == paths.geometries == len(texts) and all(map(int.__lt__, edges, edges[1:]))
-            if is_plain and self._keeps_members(block) and (spliced := _spliced_block(block, numbers, keys)):
-                yield [spliced]
-                continue
-            yield [
-                self._rewritten(text, place, numbers[first:last], value)
-                for text, place, first, last, value in zip(texts, places, edges, edges[1:], added)
-            ]
+            plain = None if self._added_name else PlainBlock.of(texts)
+            if plain and (points := plain.points()) is not None:
+                yield [plain.spliced(self._convert(points, np.cumsum([0, *plain.counts]), places)[0])]
+            else:
+                yield self._one_by_one(texts, places)
 
-    def _convert(self, paths: Paths, places: range) -> tuple[tuple[float, ...], list[int], list[float]]:
-        """East and north of each position in turn, where each feature's begin among them, and the added values."""
-        rings, added = paths.rings(), np.full(len(places), np.nan)
+    def _one_by_one(self, texts: list[str], places: range) -> list[str]:
+        paths = Paths([parsed(parse, *each) for each in zip(texts, places)], places)
+        check_systems(paths.naming_systems, self._system)
+        self.unmoved += max(0, sum(text.count(KEY) for text in texts) - paths.geometries)
+        rings = paths.rings()
         edges = rings.bounds[np.searchsorted(rings.owners, np.arange(len(places) + 1))]
-        filled, points = np.flatnonzero(np.diff(edges)), rings.points
+        (numbers, added), ends = self._convert(rings.points, edges, places), (2 * edges).tolist()
+        return [
+            self._rewritten(text, place, numbers[first:last], value)
+            for text, place, first, last, value in zip(texts, places, ends, ends[1:], added)
+        ]
+
+    def _convert(self, points: np.ndarray, edges: np.ndarray, places: range) -> tuple[tuple[float, ...], list[float]]:
+        """East and north of each position in turn, and the added values. `edges` part the points by feature."""
+        filled, added = np.flatnonzero(np.diff(edges)), np.full(len(places), np.nan)
         if len(filled):
             with naming_feature(range(places.start + 1, places.stop + 1), np.diff(edges)):
                 east, north, values = self._rewrite.convert(Vertices.of(points, edges[filled], places.start + filled))
             added[filled] = np.nan if values is None else values
             self.extent.add(boxes(east, north, np.array([0])))
             points = np.column_stack([east, north])
-        return tuple(points.ravel().tolist()), (2 * edges).tolist(), added.tolist()
+        return tuple(points.ravel().tolist()), added.tolist()
 
     def _rewritten(self, text: str, place: int, numbers: tuple[float, ...], added: float) -> str:
-        if self._keeps_members(text) and (spliced := _spliced(text, numbers) if numbers else text):
+        if not self._added_name and keeps_members(text) and (spliced := _spliced(text, numbers) if numbers else text):
             return spliced
         feature = parsed(parse_exactly, text, place)
         _put_numbers(Paths([feature], [place]), numbers)
@@ -89,9 +88,6 @@ class _Rewriter:
             feature = feature if kind_of(feature) == "feature" else {"type": "Feature", "geometry": feature}
             feature["properties"] = {**properties_of(feature), self._added_name: added}
         return spell(feature)
-
-    def _keeps_members(self, text: str) -> bool:
-        return not self._added_name and '"bbox"' not in text and '"crs"' not in text
 
     def _field_names(self) -> set[str]:
         blocks = self._document.blocks(Progress(cancelled=self._progress.cancelled))
@@ -101,24 +97,14 @@ class _Rewriter:
 
 def _spliced(text: str, numbers: tuple[float, ...]) -> str | None:
     """The usual feature has one list of plain numbers, which can be replaced without spelling the rest again."""
-    match = _COORDINATES.search(text) if text.count(_KEY) == 1 else None
+    match = COORDINATES.search(text) if text.count(KEY) == 1 else None
     if match is None:
         return None
-    brackets = match[2].translate(_WITHOUT_NUMBERS)
-    template, pairs = brackets.replace(",", ", ").replace("[, ]", "[%r, %r]"), brackets.count("[,]")
+    brackets = brackets_of(match[2])
+    template, pairs = template_of(brackets), brackets.count("[,]")
     if 2 * pairs != len(numbers):  # there are heights, which stay as written
         template, pairs = _PAIR.subn("[%r, %r", match[2])
     return text[: match.start(2)] + template % numbers + text[match.end(2) :] if 2 * pairs == len(numbers) else None
-
-
-def _spliced_block(text: str, numbers: tuple[float, ...], geometries: int) -> str | None:
-    """All of a block's features at once, where each is one geometry without heights."""
-    pieces = _COORDINATES.split(text.replace("%", "%%"))
-    brackets = "|".join(pieces[2::3]).translate(_WITHOUT_NUMBERS)
-    if len(pieces) != 3 * geometries + 1 or 2 * brackets.count("[,]") != len(numbers):
-        return None
-    pieces[2::3] = brackets.replace(",", ", ").replace("[, ]", "[%r, %r]").split("|")
-    return "".join(pieces) % numbers
 
 
 def _put_numbers(paths: Paths, numbers: Sequence[float]) -> None:

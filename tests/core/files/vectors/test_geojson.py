@@ -3,6 +3,7 @@ import json
 import pytest
 
 from korean_datum.core.files.vectors.geojson import document
+from korean_datum.core.files.vectors.geojson.plain import PlainBlock
 from support import SQUARE, by_proj, gap
 from vector_support import CRS_5174, POINTS, by_gdal, described, point, query, write_geojson
 
@@ -178,3 +179,46 @@ def test_esri_json_and_topojson_open(converted, tmp_path, text):
 def test_a_feature_on_each_line_opens(converted, tmp_path):
     (tmp_path / "a.json").write_text("".join(json.dumps(feature(index)) + "\n" for index in range(4)))
     assert gap(positions(converted(tmp_path / "a.json", "--from", 5174)[0]), by_proj(POINTS)) < 1e-6
+
+
+def every_plain_type():
+    ring = [list(corner) for corner in SQUARE]
+    shapes = {
+        "Point": ring[0],
+        "MultiPoint": ring[:2],
+        "LineString": ring,
+        "MultiLineString": [ring[:2], ring[2:]],
+        "Polygon": [ring, ring[::-1]],
+        "MultiPolygon": [[ring], [ring, ring[::-1]]],
+    }
+    return [
+        {"type": "Feature", "properties": {"kind": f"{kind} 5%r"}, "geometry": {"type": kind, "coordinates": values}}
+        for kind, values in shapes.items()
+    ]
+
+
+@pytest.mark.parametrize("suffix", [".geojson", ".gpkg"])
+def test_the_fast_path_gives_what_the_general_one_gives(command, tmp_path, monkeypatch, suffix):
+    def written(name):
+        command("convert", source, "-o", (path := tmp_path / f"{name}{suffix}"), "--to", 5186)
+        return query(path, "SELECT * FROM a") if suffix == ".gpkg" else json.loads(path.read_text("utf-8"))
+
+    features = every_plain_type()
+    source = write_geojson(tmp_path / "a.geojson", features)
+    assert PlainBlock.of(list(map(json.dumps, features))).counts == [1, 2, 5, 5, 10, 15]
+    fast = written("fast")
+    monkeypatch.setattr(PlainBlock, "of", lambda texts: None)
+    assert fast == written("general")
+
+
+@pytest.mark.parametrize("suffix", [".geojson", ".gpkg"])
+@pytest.mark.parametrize(
+    "broken", ["[[198000 451000, 1], [, 451000]]", "[[198000, 451000], [1-2, 3]]", "[198000, 451000]", "[[[1, 2]]]"]
+)
+def test_the_fast_path_does_not_let_broken_coordinates_through(command, tmp_path, suffix, broken):
+    line = {"type": "Feature", "properties": {}, "geometry": {"type": "LineString", "coordinates": POINTS}}
+    marked = {**line, "geometry": {"type": "LineString", "coordinates": "here"}}
+    source = write_geojson(tmp_path / "a.geojson", [line, marked, *[line] * 3000])
+    source.write_text(source.read_text("utf-8").replace('"here"', broken), "utf-8")
+    error = command("convert", source, "-o", tmp_path / f"b{suffix}", "--to", 5186, status=1).error
+    assert "not valid JSON" in error or "feature 2 has no valid geometry" in error
