@@ -45,6 +45,7 @@ def run(options: Namespace, console: Console) -> None:
     network, verdict, warnings = run_adjustment(control, network_of(options), console.progress)
     document = network_document(network, verdict, warnings)
     outputs.write(document, network_writers(network))
+    warnings = [*warnings, *outputs.warnings]
     console.result(
         {**network_data(network), "verdict": verdict._asdict(), "warnings": warnings},
         "\n".join([to_text(document), *outputs.lines]),

@@ -55,4 +55,5 @@ def run(options: Namespace, console: Console) -> None:
         document = audit_document(audit, Schedule(parcels, request, options.id_field) if parcels else None)
         outputs.write(document, audit_writers(audit))
     data = audit_data(audit) if console.as_json else {}  # a record for every parcel is costly
-    console.result(data, "\n".join([to_text(document), *outputs.lines]), audit.warnings)
+    warnings = [*audit.warnings, *outputs.warnings]
+    console.result({**data, "warnings": warnings}, "\n".join([to_text(document), *outputs.lines]), warnings)

@@ -71,10 +71,11 @@ def run(options: Namespace, console: Console) -> int:
             options.districts,
             options.district_field,
         )
-    data: dict[str, Any] = {"passed": result.audit.passed, "warnings": result.document.warnings}
+    warnings = [*result.document.warnings, *outputs.warnings]
+    data: dict[str, Any] = {"passed": result.audit.passed, "warnings": warnings}
     if console.as_json:  # a record for every parcel is costly
         data.update(fit=fit_data(result.fit), audit=audit_data(result.audit))
     if result.refusal:
         data["error"] = result.refusal
-    console.result(data, "\n".join([to_text(result.document), *result.written.lines]), result.document.warnings)
+    console.result(data, "\n".join([to_text(result.document), *result.written.lines]), warnings)
     return 1 if result.refusal else 0

@@ -58,6 +58,6 @@ def run(options: Namespace, console: Console) -> None:
         result = with_suggestions(result, options.suggest, options.candidates, console.progress)
     document = fit_document(result)
     outputs.write(document, fit_writers(result))
-    console.result(
-        fit_data(result), "\n".join([to_text(document), "", *result.control.notes, *outputs.lines]), result.warnings
-    )
+    text = "\n".join([to_text(document), "", *result.control.notes, *outputs.lines])
+    warnings = [*result.warnings, *outputs.warnings]
+    console.result({**fit_data(result), "warnings": warnings}, text, warnings)

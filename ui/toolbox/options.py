@@ -126,7 +126,9 @@ def files_of(run: Run, rule: str = "", **outputs: str) -> CadastreFiles:
         TitleBlock(*(run.text(name) or "" for name in TITLE_BLOCK)), rule, unfiled(run.layers.values()), write_pdf
     )
     paths: dict[str, Any] = {key: run.file(name) for key, name in {**outputs, "workbook": "WORKBOOK"}.items()}
-    return CadastreFiles(run.inputs, run.flag("OVERWRITE"), filing=filing, **paths).check()
+    files = CadastreFiles(run.inputs, run.flag("OVERWRITE"), filing=filing, **paths).check()
+    run.tell(warnings=files.warnings)
+    return files
 
 
 def rule_title_of(run: Run) -> str:

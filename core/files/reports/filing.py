@@ -8,7 +8,6 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ...about import version
-from ...errors import KoreanDatumError
 from ...language import tr
 from ..model_file import is_model_file, stored_checksum
 from ..outputs import file_errors
@@ -29,13 +28,16 @@ class Filing:
 
     def writer(self, path: Path) -> Writer:
         """By the extension; any other is HTML."""
-        if path.suffix.lower() != ".pdf":
-            return write_report_workbook if path.suffix.lower() == ".xlsx" else write_html
-        if self.write_pdf is None:
-            raise KoreanDatumError(
-                tr("{path}: A PDF is made in QGIS. Here, write .html and print it from a browser.", path=path)
-            )
-        return self.write_pdf
+        writers = {".pdf": self.write_pdf, ".xlsx": write_report_workbook}
+        return writers.get(path.suffix.lower()) or write_html
+
+    def name_warnings(self, path: Path) -> list[str]:
+        """No refusal and no other name: scripts for release 0.1.0, which always wrote HTML, count on the file."""
+        if self.writer(path) is not write_html or path.suffix.lower() in ("", ".html", ".htm"):
+            return []
+        text = tr("{path}: This file is HTML, whatever its name says. Rename it to end in .html.", path=path)
+        remedy = tr("For a PDF, print it from a browser, or make the report in QGIS.")
+        return [f"{text} {remedy}" if path.suffix.lower() == ".pdf" else text]
 
     def completed(self, document: Document, inputs: Sequence[Path]) -> Document:
         files = [path for path in dict.fromkeys(inputs) if path.is_file()]

@@ -48,10 +48,12 @@ class FitFiles:
     def lines(self) -> list[str]:
         return [tr("Wrote {path}.", path=path) for path in self.paths.values()]
 
+    @property
+    def warnings(self) -> list[str]:
+        return self.filing.name_warnings(self.report) if self.report else []
+
     def check(self: _Files) -> _Files:
         """Before the work starts, so that a refusal costs no time."""
-        if self.report:
-            self.filing.writer(self.report)
         if self.workbook and self.workbook.suffix.lower() != ".xlsx":
             raise KoreanDatumError(tr("{path}: A workbook's name must end in .xlsx.", path=self.workbook))
         checked = replace(self, inputs=[member for path in self.inputs for member in family(path)])

@@ -15,6 +15,7 @@ from ...fitting.fields import DistrictMeans
 from ...fitting.kriging import KrigedField
 from ...fitting.methods import METHODS, REGULATION_METHOD
 from ...fitting.model import Model
+from ...fitting.parameters import Parameter
 from ...geodesy.planar import lengths
 from ...language import tr
 from .control_report import ROLE_TITLES, coordinate_section, map_sections
@@ -99,7 +100,7 @@ def _evidence_data(judgement: Judgement) -> dict[str, Any]:
 
 def parameter_grid(model: Model) -> Grid:
     rows = []
-    for each in sorted(model.parameters, key=lambda each: each.name != "shift_north"):  # 종선 before 횡선
+    for each in sorted(model.parameters, key=_north_first):
         decimals = 4 if each.unit else 9
         remark = "" if each.determined else tr("not determined by the points")
         rows.append(
@@ -112,6 +113,10 @@ def parameter_grid(model: Model) -> Grid:
             ]
         )
     return Grid([tr("Parameter"), tr("Value"), tr("Sigma"), tr("Unit"), ""], rows)
+
+
+def _north_first(parameter: Parameter) -> bool:
+    return parameter.name != "shift_north"
 
 
 def _accuracy(result: FitResult) -> Section:
@@ -229,11 +234,12 @@ def status_text(role: str, flagged: bool) -> str:
 
 
 def _correlations(result: FitResult) -> Section:
-    labels = [each.label for each in result.model.parameters if each.is_estimated]
-    names = [f"{place}. {label}" for place, label in enumerate(labels, 1)]
+    estimated = [each for each in result.model.parameters if each.is_estimated]
+    order = sorted(range(len(estimated)), key=lambda index: _north_first(estimated[index]))
+    names = [f"{place}. {estimated[index].label}" for place, index in enumerate(order, 1)]
     rows = [
         [name, *(number(value, 2) for value in row[: index + 1]), *[""] * (len(names) - index - 1)]
-        for index, (name, row) in enumerate(zip(names, result.base.correlations))
+        for index, (name, row) in enumerate(zip(names, result.base.correlations[np.ix_(order, order)]))
     ]
     return Section(tr("Correlations"), [Grid(["", *(str(place + 1) for place in range(len(names)))], rows)])
 

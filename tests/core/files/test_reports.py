@@ -36,6 +36,7 @@ def area(ring):
 @pytest.mark.slow
 def test_another_office_can_repeat_a_fit_from_its_report(tmp_path):
     asked = ["--kriging", "--nugget", "auto", "--cap", "0.4", "--adjust-network", "--fixed", "P01,P64"]
+    asked += ["--off", "P02,P03", "--check", "P05"]
     assert main(["fit", *FIT, *asked, "--report", str(tmp_path / "r.xlsx"), "--checked-by", "검사"]) == 0
     book = sheets(tmp_path / "r.xlsx")
     facts, digest = summary(book), hashlib.sha256((SAMPLES / "control.csv").read_bytes()).hexdigest()
@@ -109,10 +110,35 @@ def test_a_bad_model_gets_no_schedule(tmp_path):
     assert "They are not listed" in (tmp_path / "r.html").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("flags", [["--report", "r.pdf"], ["--workbook", "r.csv"]])
-def test_a_format_that_the_command_cannot_write_is_refused(tmp_path, flags):
-    assert main(["fit", *FIT, flags[0], str(tmp_path / flags[1])]) == 1
+def test_a_workbook_by_another_name_is_refused(tmp_path):
+    assert main(["fit", *FIT, "--workbook", str(tmp_path / "r.csv")]) == 1
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("command", "name", "is_misnamed"),
+    [
+        *((command, "r.pdf", True) for command in ("fit", "adjust", "audit", "cadastre")),
+        ("fit", "r.hwp", True),
+        ("fit", "r.HTM", False),
+    ],
+)
+def test_a_report_of_any_name_is_written_as_released_and_said_to_be_html(tmp_path, capsys, command, name, is_misnamed):
+    more = [*PARCELS, "-o", str(tmp_path / "p.shp")] if command == "cadastre" else []
+    assert main([command, *FIT, *more, "--report", str(tmp_path / name), "--json"]) == 0
+    assert (tmp_path / name).read_bytes().startswith(b"<!DOCTYPE html>")
+    said, warning = capsys.readouterr(), f"{name}: This file is HTML"
+    assert (warning in said.err, warning in " ".join(json.loads(said.out)["warnings"])) == (is_misnamed, is_misnamed)
+
+
+def test_every_table_of_a_report_has_north_before_east(tmp_path):
+    asked = ["--adjust-network", "--mean-deviation", "-o", str(tmp_path / "p.shp")]
+    assert main(["cadastre", *FIT, *PARCELS, *asked, "--workbook", str(tmp_path / "r.xlsx")]) == 0
+    book = sheets(tmp_path / "r.xlsx")
+    assert {"Correlations", "Points against the tolerance"} <= set(book)
+    for title, rows in book.items():
+        axes = re.findall(r"\b(north|east)\b", str(rows).lower()) if title != "Summary" else []
+        assert axes == ["north", "east"] * (len(axes) // 2), title
 
 
 def test_users_text_stays_text(tmp_path):

@@ -34,3 +34,11 @@ def test_every_page_is_numbered_and_no_text_leaves_its_cell(run, tmp_path, monke
     assert pages > 2
     assert [text for text in drawn if re.fullmatch(r"\d+ / \d+", text)] == [f"{n + 1} / {pages}" for n in range(pages)]
     assert spilled == []
+
+
+def test_a_report_that_is_not_what_its_name_says_is_warned_of(run, tmp_path):
+    given = {"POINTS": SAMPLES / "control.csv", "SOURCE_NAME": "5174", "TARGET_NAME": "5186"}
+    for name, start in (("r.pdf", b"%PDF"), ("r.doc", b"<!DOCTYPE html>")):
+        log = run("audit", **given, REPORT=tmp_path / name)["log"]
+        assert (tmp_path / name).read_bytes().startswith(start)
+        assert ("This file is HTML" in log) == (name == "r.doc")
