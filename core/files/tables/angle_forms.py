@@ -16,8 +16,8 @@ _PACKED_DIGITS = {"dms": 4, "dm": 2}  # between the degrees and the decimals
 _PER_DEGREE = {"days": 1 / 24, "seconds": 3600.0, "radians": math.pi / 180}
 _NAVER_POWER = 7
 _NEARLY_ALL = 0.8
-# Decimals pass for seconds with a chance of 0.6 each, so this many different ones in a row do so once in 27,000 times.
-_TELLING_SECONDS = 20
+# Limits on the chance that true decimals look as packed as a table's do.
+_SUSPICIOUS, _TELLING = 0.05, 0.001
 
 
 class NotationError(KoreanDatumError):
@@ -114,21 +114,40 @@ def _checked(form: AngleForm, values: np.ndarray) -> AngleForm:
     )
 
 
-def _decimal_form(values: np.ndarray, power: int) -> tuple[AngleForm, list[str]]:
-    """Unless the digits could as well be minutes and seconds."""
-    form, packed = AngleForm("decimal", power), AngleForm("dms", power)
-    if packed.fits(values) < 1:
-        return form, []
-    digits = (np.abs(values) * 10.0 ** (4 - power) + 1e-6).astype(int)
-    # Within one minute, decimals can stay below 60 merely because the site is small.
-    telling = sum(len(set(axis % 100)) for axis in digits.T if len(set(axis // 100)) > 2) >= _TELLING_SECONDS
-    if power == 0 and not telling:
-        return form, []
-    doubt = tr(
+def looks_packed(degrees: np.ndarray) -> bool:
+    """Whether plain degrees stay below 60 minutes and seconds too steadily for decimals."""
+    return _chance_as_decimals(degrees) < _TELLING
+
+
+def packing_doubt(values: np.ndarray) -> str:
+    return tr(
         "Numbers such as {value} may be decimal degrees or packed degrees, minutes and seconds: none has 60 or more "
         "in those places. Say how they are written (--notation).",
-        value=f"{values[0, 0]:.12g}",
+        value=f"{values[0].min():.12g}",
     )
-    if power == 0 or (power == _NAVER_POWER and not telling):
-        return form, [doubt + " " + tr("They are read as decimal degrees.")]
-    raise NotationError(doubt)
+
+
+def _decimal_form(values: np.ndarray, power: int) -> tuple[AngleForm, list[str]]:
+    """Unless the digits could as well be minutes and seconds."""
+    form, degrees = AngleForm("decimal", power), values / 10.0**power
+    if AngleForm("dms", power).fits(values) < 1 or (power == 0 and _chance_as_decimals(degrees) > _SUSPICIOUS):
+        return form, []
+    if power == 0 or (power == _NAVER_POWER and not looks_packed(degrees)):
+        return form, [packing_doubt(values) + " " + tr("They are read as decimal degrees.")]
+    raise NotationError(packing_doubt(values))
+
+
+def _chance_as_decimals(degrees: np.ndarray) -> float:
+    """Roughly the chance that decimals, spread as these are, have under 60 in the places of minutes and seconds."""
+    chance = 1.0
+    for digits in (np.abs(degrees) * 1e4 + 1e-6).astype(int).T:
+        precise = digits[digits % 10 > 0]  # round numbers are typed or gridded, and show nothing
+        chance *= _chance_below_sixty(precise) * _chance_below_sixty(precise // 100)
+    return chance
+
+
+def _chance_below_sixty(numbers: np.ndarray) -> float:
+    """Of the last two digits. Those within one hundred may pass together, merely because the site is small."""
+    hundreds, endings = np.divmod(numbers, 100)
+    runs = {frozenset(endings[hundreds == hundred].tolist()) for hundred in set(hundreds.tolist())}
+    return math.prod(max(0.6 ** len(run), (60 - max(run) + min(run)) / 100) for run in runs)

@@ -34,6 +34,9 @@ def read_baselines(table: Table, kind: str = "slope") -> Baselines:
             )
         distance = _distance_column(cells, kind)
         cells = _in_use(cells.without_signatures([distance]))
+        for column in (first, second):
+            if "" in (names := cells.texts(column)):
+                raise cells.error(names.index(""), column, tr("a point's name"))
         lengths = cells.metres(distance)
         if not (lengths > 0).all():
             raise cells.error(int(np.argmin(lengths > 0)), distance, tr("a distance above zero, in metres"))

@@ -146,7 +146,8 @@ def _titled_pairs(table: Table, expected: Expectation, doubts: list[NotationErro
                 continue
             if pair:
                 del axes[first], axes[second]
-                yield pair
+                # Metres under 위도 and 경도 are someone's X and Y, as often reversed as not.
+                yield replace(pair, settled=False) if pair.is_mistitled else pair
 
 
 def _two_column_pair(table: Table, columns: tuple[int, int], settled: bool, expected: Expectation) -> ColumnPair | None:

@@ -20,9 +20,10 @@ from .cells import Cells
 from .columns import unread_columns
 from .control_columns import SIDES, choose_pairs, settle_axes, side_columns
 from .headers import side_of
-from .origins import RowSystems, contradicting_words, origin_columns
+from .origins import RowSystems, origin_columns
 from .pairs import ColumnPair
 from .point_details import read_heights, read_kinds, read_origins, read_roles, read_sigmas, read_texts
+from .statements import contradicting_heading, contradicting_words
 from .table import Table
 
 _ROOM_FOR_FURNITURE = 1000  # rows
@@ -173,6 +174,8 @@ def _reading_warnings(
             for side, table in holders.items()
             for text in contradicting_words(table, pairs[side].titles, systems[side])
         ]
+    else:
+        warnings += contradicting_heading(sheets[0].table, [systems[side] for side in holders])
     if (table := holders.get("target")) and not systems["target"].is_geographic:
         columns = [
             column for column in origin_columns(table) if len(sheets) > 1 or side_of(table.titles[column]) == "target"

@@ -8,14 +8,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
+from ...errors import KoreanDatumError
 from ...geodesy import catalogue
 from ...geodesy.systems import System
 from ...language import listing, tr
 from . import words
-from .headers import axis_of, folded, is_furniture, mentions, role_of, side_of, unit_of
+from .headers import axis_of, folded, is_furniture, mentions, role_of, unit_of
 from .table import Table
 
-_LONGEST_REMARK = 40
+_FIRST_ROWS = 50
 _BELT_EASTING, _USUAL_NORTHING, _JEJU_NORTHING = 200_000, 500_000, 550_000
 
 
@@ -47,6 +48,10 @@ def read_origin(text: str) -> Origin | None:
     text = folded(text).removesuffix(".0")
     if not text.strip("-"):
         return Origin()
+    if meridian := re.fullmatch(words.MERIDIAN_CELL, text):
+        return Origin(belt=words.BELT_BY_MERIDIAN[meridian[1]])
+    if zone := re.fullmatch(words.UTM_ZONE, text):
+        return Origin(catalogue.find(f"326{zone[1]}"))
     code = re.search(r"epsg\W*(\d{4,5})", text)
     system = catalogue.find(code[1] if code else text) or catalogue.find(text + "원점")
     # "WGS84" is as often the datum of plane coordinates as it is EPSG:4326.
@@ -63,14 +68,40 @@ def origin_columns(table: Table) -> list[int]:
     """A title that merely mentions an origin or a system counts if some cell below it names one."""
 
     def names_one(column: int) -> bool:
-        return any((read_origin(cell) or Origin()) != Origin() for cell in set(table.sampled_texts(column)))
+        cells = (cell for cell in set(table.sampled_texts(column)) if not re.fullmatch(words.MERIDIAN_CELL, cell))
+        return any((read_origin(cell) or Origin()) != Origin() for cell in cells)
 
     return [
         column
         for column, title in enumerate(table.titles)
         if role_of(title) == "origin"
         or (mentions(title, words.ORIGIN_HINT) and not axis_of(title) and names_one(column))
+        or _holds_only_belts(table, column)
     ]
+
+
+def record_cells(table: Table, column: int) -> Iterator[tuple[int, str]]:
+    """The sample's rows and their filled cells, without subtitles and signatures."""
+    for index, row in enumerate(table.sample):
+        if (cell := row[column].strip()) and sum(map(bool, row)) > 1 and not is_furniture(row):
+            yield index, cell
+
+
+def _holds_only_belts(table: Table, column: int) -> bool:
+    """동부원점 is a belt under any title but a remark's. 동부 or 129 is one under a title such as 중앙자오선."""
+    title = table.titles[column]
+    if not any(row[column] for row in table.sample[:_FIRST_ROWS]):
+        return False
+    if role_of(title) == "name" or unit_of(title) or mentions(title, words.REMARK):
+        return False
+    is_titled, is_zone = mentions(title, words.BELT_TITLE), mentions(title, words.ZONE_TITLE)
+
+    def is_belt(cell: str) -> bool:
+        if re.fullmatch(words.NAMED_BELT, cell) or (is_zone and re.fullmatch(words.UTM_ZONE, folded(cell))):
+            return True
+        return is_titled and bool((read_origin(cell) or Origin()).belt)
+
+    return any(record_cells(table, column)) and all(is_belt(cell) for _, cell in record_cells(table, column))
 
 
 @lru_cache(maxsize=1024)
@@ -108,13 +139,18 @@ class RowSystems:
         if systems == {None} or (overrule and len(systems) == 1 and not systems <= series):
             self.columns = []
             self.warnings.append(
-                _not_followed(title, [cells for cells, origin in origins.items() if origin in stated], source)
+                not_followed(title, [cells for cells, origin in origins.items() if origin in stated], source)
             )
         elif self._strict and systems != {source}:
             self._describe(title, systems, blanks=Origin() in origins.values())
+            self._refuse_merged_cells(table)
         unknown = [cells for cells, origin in origins.items() if origin is None]
-        if unknown and not (self._strict and self.columns):
-            self.warnings.append(_not_followed(title, unknown, source))
+        if unknown and not self.gives_belts:
+            self.warnings.append(not_followed(title, unknown, source))
+
+    @property
+    def gives_belts(self) -> bool:
+        return self._strict and bool(self.columns)
 
     def of(self, rows: Sequence[Sequence[str]]) -> list[System | None]:
         """None for a row whose system is unknown."""
@@ -136,6 +172,23 @@ class RowSystems:
     def _cells(self, row: Sequence[str]) -> tuple[str, ...]:
         return tuple([row[column] for column in self.columns])
 
+    def _refuse_merged_cells(self, table: Table) -> None:
+        """A belt written once for the rows below it leaves blanks that do not mean the source."""
+        rows = [row for row in table.sample if sum(map(bool, row)) > 1 and not is_furniture(row)]
+        for column in self.columns:
+            cells = [row[column].strip() for row in rows]
+            heads = [read_origin(cell) for cell, below in zip(cells, cells[1:]) if cell and not below]
+            are_merged = cells[0] and 2 * len(heads) > sum(map(bool, cells))
+            if are_merged and any(head and head.system_for(self.source) != self.source for head in heads):
+                raise KoreanDatumError(
+                    tr(
+                        "'{title}' names a belt only now and then, as merged cells do, so the blank rows may be in "
+                        "that belt or in {system}. Fill in every row.",
+                        title=table.titles[column],
+                        system=self.source.id,
+                    )
+                )
+
     def _describe(self, title: str, systems: set[System | None], blanks: bool) -> None:
         names = listing(sorted(system.id for system in systems if system))
         text = tr("'{title}' gives each row its system: {systems}.", title=title, systems=names)
@@ -146,78 +199,7 @@ class RowSystems:
             )
 
 
-def contradicting_words(table: Table, titles: Sequence[str], source: System) -> list[str]:
-    """A warning where a title row, the coordinates' titles or a remark in a row names another belt or code."""
-    found = _contradicted_datum(table, titles, source)
-    if source.is_geographic:
-        return found
-    others = sorted(set(range(table.width)) - set(origin_columns(table)))
-    remarks = {row[column] for row in table.sample for column in others if len(row[column]) < _LONGEST_REMARK}
-    # A heading may name both the old and the new system, so it needs only one to agree; a remark is about its row.
-    texts = [_heading(table, titles), *sorted(set(re.findall(words.BELT_STATEMENT, "\0".join(remarks), re.IGNORECASE)))]
-    found += [warning for text in texts[:5] for warning in _contradiction(text, source)]
-    return found + [warning for column in others for warning in _unfollowed_belts(table, column, source)]
-
-
-def system_in_titles(titles: Sequence[str]) -> System | None:
-    """As in 좌표정보x(epsg5174) or X_5186, where both titles give the same code."""
-    codes = {tuple(re.findall(r"\d{4,}", title)) for title in titles}
-    only = codes.pop() if len(codes) == 1 else ()
-    return catalogue.find(only[0]) if len(only) == 1 else None
-
-
-def mentions_old_datum(table: Table) -> bool:
-    """Whether a title row or a column such as 측지계 does."""
-    cells = {cell for column in origin_columns(table) for cell in table.sampled_texts(column)}
-    return bool(re.search(words.OLD_DATUM_STATEMENT, _heading(table, ()), re.IGNORECASE)) or any(
-        origin.world is False for origin in map(read_origin, cells) if origin
-    )
-
-
-def _heading(table: Table, titles: Sequence[str]) -> str:
-    return " ".join([*(cell[:200] for row in table.top for cell in row), *titles])
-
-
-def _contradicted_datum(table: Table, titles: Sequence[str], source: System) -> list[str]:
-    """The coordinates' own titles speak first. A title row that names the world datum may mean the target."""
-    in_titles = " ".join(titles)
-    text = in_titles if any(map(side_of, titles)) else _heading(table, titles)
-    old = re.findall(words.OLD_DATUM_STATEMENT, text, re.IGNORECASE)
-    if source.datum is None:
-        return []
-    if source.datum.is_world:
-        said = [] if re.search(words.WORLD_DATUM, text, re.IGNORECASE) else old
-    else:
-        said = [] if old else re.findall(words.WORLD_DATUM, in_titles, re.IGNORECASE)
-    return [_read_otherwise(list(dict.fromkeys(said)), source)] if said else []
-
-
-def _unfollowed_belts(table: Table, column: int, source: System) -> list[str]:
-    """Under a title such as 구분, 동부 may as well be a branch office, so it is named and not followed."""
-    belts = dict(words.BARE_BELTS)
-    if mentions(table.titles[column], words.MERIDIAN) and not unit_of(table.titles[column]):
-        belts.update({str(words.BELTS[belt][1]): belt for belt in words.BARE_BELTS.values()})
-    cells = [text for row in table.sample if (text := row[column].strip().removesuffix(".0").rstrip("°도E"))]
-    named = [cell for cell in cells if cell in belts]
-    if 2 * len(named) <= len(cells):
-        return []
-    others = [cell for cell in dict.fromkeys(named) if belt_beside(source, belts[cell]) not in (source, None)]
-    return [_not_followed(table.titles[column], [(cell,) for cell in others], source)] if others else []
-
-
-def _contradiction(text: str, source: System) -> list[str]:
-    stated = {said: read_origin(said) for said in re.findall(words.BELT_STATEMENT, text, re.IGNORECASE)}
-    systems = [origin.system_for(source) if origin else None for origin in stated.values()]
-    return [_read_otherwise(list(stated), source)] if stated and source not in systems else []
-
-
-def _read_otherwise(said: list[str], source: System) -> str:
-    return tr(
-        "The table says {text}, but it is read as {system}. Check the source.", text=listing(said), system=source.id
-    )
-
-
-def _not_followed(title: str, said: list[tuple[str, ...]], source: System) -> str:
+def not_followed(title: str, said: Sequence[tuple[str, ...]], source: System) -> str:
     return tr(
         "'{title}' says {text}, but those rows are read as {system}. Check that this is right.",
         title=title,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,8 +15,9 @@ from .angle_forms import AngleForm, are_korean_degrees, choose_form
 from .headers import angle_part_of, axis_of, notation_of, side_of, unit_of
 from .notations import NO_PAIR, AngleParts, GridCell, Notation, PairCell, Rows, Spelling, TwoCells, WktCell
 from .numbers import parse_column, parse_lengths
-from .origins import Origin, origin_columns, row_origin, system_in_titles
+from .origins import Origin, origin_columns, row_origin
 from .pair_cells import split_pair
+from .statements import system_in_heading, system_in_titles
 from .table import Table
 from .units import column_unit
 from .wkt_cells import srid_of, wkt_kind
@@ -76,6 +78,11 @@ class ColumnPair:
     @property
     def side(self) -> str:
         return side_of(self.titles[0]) or side_of(self.titles[1])
+
+    @property
+    def is_mistitled(self) -> bool:
+        """Whether plane coordinates stand under the titles of degrees."""
+        return _titled_as_angles(self.titles) and bool(np.abs(np.median(self.sample, axis=0)).max() > 360)
 
     @property
     def label(self) -> str:
@@ -164,7 +171,7 @@ def one_cell_pair(table: Table, column: int, expected: Expectation) -> ColumnPai
 def with_commonest_origin(table: Table, pair: ColumnPair) -> ColumnPair:
     """Rows in different belts cannot be judged together. Without an origin column, the titles may give the system."""
     columns = origin_columns(table)
-    titled = None if columns or pair.system else system_in_titles(pair.titles)
+    titled = None if columns or pair.system else system_in_titles(pair.titles) or system_in_heading(table)
     if titled and _can_describe(Origin(titled), pair):
         return replace(pair, system=titled.id)
     # This program's own columns are in the target system, whatever the input's origin column says.
@@ -186,11 +193,15 @@ def _can_describe(origin: Origin, pair: ColumnPair) -> bool:
     return pair.in_degrees == bool(origin.system and origin.system.is_geographic)
 
 
+def _titled_as_angles(titles: Sequence[str]) -> bool:
+    return all((axis_of(title) or ("",))[0] in ("lon", "lat") for title in titles)
+
+
 def _angle_form(
     table: Table, cells: list[list[str]], commas: list[bool], titles: list[str], expected: Expectation
 ) -> tuple[AngleForm | None, list[str]]:
     """None for lengths."""
-    as_angles = all((axis_of(title) or ("",))[0] in ("lon", "lat") for title in titles)
+    as_angles = _titled_as_angles(titles)
     if not as_angles and any(unit_of(title) and not notation_of(title) for title in titles):
         return None, []
     written = np.column_stack([parse_column(*each) for each in zip(cells, commas)])

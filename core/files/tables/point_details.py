@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -15,7 +16,7 @@ from ...geodesy.geoid import GeoidGrid
 from ...geodesy.heights import bessel_geoid_height
 from ...geodesy.routes import exact_route
 from ...geodesy.systems import System
-from ...language import tr
+from ...language import listing, tr
 from ..geoid_grid import load_geoid, names_a_geoid
 from . import words
 from .cells import Cells
@@ -106,7 +107,10 @@ def read_sigmas(sheets: Sequence[Cells], role: str) -> np.ndarray:
 def read_roles(sheets: Sequence[Cells]) -> list[str]:
     """Where several columns speak, any of them can take a point out of use."""
     columns = [_roles_in(cells, column) for cells in sheets for column in cells.with_role(*_ANSWERS)]
-    return [max(said, key=_PRECEDENCE.index) for said in zip([USED] * len(sheets[0].rows), *columns)]
+    roles = [max(said, key=_PRECEDENCE.index) for said in zip([USED] * len(sheets[0].rows), *columns)]
+    for cells in sheets:
+        _name_remarks_on_use(cells, roles)
+    return roles
 
 
 def read_kinds(sheets: Sequence[Cells]) -> list[str]:
@@ -141,12 +145,15 @@ def _roles_in(cells: Cells, column: int) -> list[str]:
     meanings = {"": USED, "-": USED, **dict.fromkeys(words.YES, yes), **dict.fromkeys(words.NO, no), **_BY_WORD}
     said = ["".join(folded(text).split()).removesuffix(".0") for text in cells.texts(column)]
     unknown = [row for row, word in enumerate(said) if word not in meanings]
-    if role_of(title) == "role" and 0 < len(unknown) == sum(map(bool, said)):
+    if role_of(title) in ("role", "checked") and 0 < len(unknown) == sum(map(bool, said)):
         cells.name_unread([column])  # other words altogether, such as a land use
         return [USED] * len(said)
     if unknown:
         raise cells.error(unknown[0], column, "used, check, off, ○, ×, Y, N")
     blanks = said.count("") + said.count("-")
+    crosses = [row for row, word in enumerate(said) if word in words.CROSSES]
+    if yes != USED and crosses and blanks and len(crosses) + blanks == len(said):
+        raise cells.error(crosses[0], column, "off, check, ○, Y, N")  # among blanks, a cross may as well be a tick
     if yes == USED and 0 < blanks < len(said) and {meanings[word] for word in said} == {USED}:
         cells.warnings.append(
             tr(
@@ -156,3 +163,23 @@ def _roles_in(cells: Cells, column: int) -> list[str]:
             )
         )
     return [meanings[word] for word in said]
+
+
+def _name_remarks_on_use(cells: Cells, roles: list[str]) -> None:
+    """Words such as 망실 or 검사점 under 비고 or 구분. They may be of another survey, so are not followed."""
+    doubts = {*words.OFF, *words.CHECK, *words.UNSOUND}
+    for column, title in enumerate(cells.table.titles):
+        if role_of(title) not in ("", "kind"):
+            continue
+        texts = cells.texts(column)
+        said = {text for text in set(texts) if doubts.intersection(re.split(r"[(),/]", "".join(folded(text).split())))}
+        if rows := [row for row, text in enumerate(texts) if text in said and roles[row] == USED]:
+            cells.warnings.append(
+                tr(
+                    "'{title}' says {text} in rows {rows}, but they are used like the others. To set them apart, "
+                    "write off or check in a column titled 사용여부.",
+                    title=title,
+                    text=listing(dict.fromkeys(texts[row][:20] for row in rows), 3),
+                    rows=listing((cells.row_numbers[row] for row in rows), 10),
+                )
+            )

@@ -57,7 +57,7 @@ ROLES = {
     "kind": "^(?:kind|type|종류|구분|점 ?종류)$",
     "in_use": "^(?:공통점 ?)?(?:사용|채택|적용|활용|포함) ?(?:여부|유무|구분)(?: y n| o x)?$|^(?:use yn|enabled?)$",
     "excluded": "^(?:제외|미사용|배제) ?(?:여부|유무)?$|^excluded?$",
-    "checked": "^(?:검사점|점검점|검증점) ?(?:여부|유무)$",
+    "checked": "^(?:검사점|점검점|검증점) ?(?:여부|유무)?$",
     "role": "^(?:role|use|used|status|사용|채택|용도|역할)$",
     "unit": "^(?:units?|(?:좌표 ?|거리 ?)?단위)$",
     "distance": "거리|기선장|" + word("distance", "length", "dist"),
@@ -126,16 +126,21 @@ YES = (
     "유",
     "네",
 )
-NO = ("no", "n", "0", "false", "f", "x", "×", "✕", "✗", "✘", "☓", "부", "아니오", "아니요", "무")
+CROSSES = ("x", "×", "✕", "✗", "✘", "☓")
+NO = (*CROSSES, "no", "n", "0", "false", "f", "부", "아니오", "아니요", "무")
 USED = ("use", "used", "on", "사용", "사용함", "사용중", "공통점", "채택", "적용", "포함", "활용")
 CHECK = ("check", "checkpoint", "검사", "검사점", "점검", "점검점", "검증", "검증점")
 OFF = (
     *("off", "unused", "notused", "exclude", "excluded", "제외", "제외함", "배제", "미사용", "불사용", "비사용"),
     *("사용안함", "사용하지않음", "사용불가", "안함", "미채택", "불채택", "미적용"),
 )
+UNSOUND = ("망실", "훼손", "파손", "폐기", "불량", "부적합", "lost", "destroyed", "rejected")
 POINT_KINDS = {"control": ("control", "기준", "도근", "삼각", "보조"), "boundary": ("boundary", "경계", "필계")}
 # The first cell of a row that is no point.
-SUMMARIES = ("total", "sum", "average", "mean", "합계", "총계", "소계", "평균", "계")
+SUMMARIES = (
+    *("total", "sum", "average", "mean", "합계", "총계", "소계", "총합", "계", "평균", "평균값", "평균치", "무게중심"),
+    *("최대", "최대값", "최댓값", "최소", "최소값", "최솟값"),
+)
 FURNITURE = (
     r"(?:최대|최소|표준편차|비고|단위|이상|끝|이하여백|notes?|date|signature)(?::.*)?"
     r"|(?:작성|확인|검사|검토|측량|계산|관측|승인|담당|입회)(?:자|일|일자|기관)(?:[:(].*)?|※.*"
@@ -149,18 +154,28 @@ BELTS = {
     "central": ("중부|" + word("central", "middle"), 127),
     "east": ("동부|" + word("east(?:ern)?"), 129),
 }
-BELT_STATEMENT = (
-    r"(?:서부|중부|동부|동해|울릉|제주)\s*원점(?:[^\d\0]{0,12}(?:50|55|60)(?: ?만|0,?000(?!\d))\)?)?"
-    r"|원점\s*[:=]?\s*(?:서부|중부|동부|동해|울릉|제주)|EPSG\W*\d{4,5}"
-)
-ORIGIN_HINT = "원점|좌표계|측지계|" + word("epsg", "srid", "crs")
+NAMED_BELT = r"(?:서부|중부|동부|동해|울릉|제주)\s*원점(?:[^\d\0]{0,12}(?:50|55|60)(?: ?만|0,?000(?!\d))\)?)?"
+BELT_STATEMENT = NAMED_BELT + r"|원점\s*[:=]?\s*(?:서부|중부|동부|동해|울릉|제주)|EPSG\W*\d{4,5}"
+ORIGIN_HINT = "원점|좌표계|측지계|타원체(?! ?[고거높])|" + word("epsg", "srid", "crs", "datum", "ellipsoid")
 WORLD_DATUM = "세계|grs ?80|wgs ?84|itrf|kgd|korea ?2000"
 OLD_DATUM = "지역|베셀|동경|bessel|tokyo"
 # In running text, 지역 alone is a region and 동경 is east longitude.
 OLD_DATUM_STATEMENT = r"베셀|bessel|tokyo|(?:동경|지역|(?<![가-힣])구)\s*(?:측지계?|좌표계)|동경\s*원점|korean\s*1985"
 FALSE_NORTHING = r"(?<![\d,])(50|55|60)(?: ?만|0,?000(?!\d))"
-BARE_BELTS = {"서부": "west", "중부": "central", "동부": "east", "동해": "east sea"}
-MERIDIAN = "자오선|" + word("meridian", "cm")
+OLD_DATUM_REMARK = r"(?:베셀|bessel)\s*(?:1841|타원체)?|(?:동경|지역|구)\s*(?:측지계|좌표계)|tokyo\s*datum"
+BARE_BELT = "(?:서|중|동)부|동해|(?:west|east)(?:ern)?|central|middle|east ?sea"
+BELT_BY_MERIDIAN = {str(meridian): belt for belt, (_, meridian) in BELTS.items() if belt != "jeju"}
+MERIDIAN_CELL = r"(125|127|129|131)(?:\.0+|\.00289\d*)? ?[°도]? ?e?"
+UTM_ZONE = "(5[12]) ?[ns]"  # S is the latitude band, not the southern hemisphere
+BELT_TITLE = "자오선|투영|좌표대|" + word("meridian", "tm", "projection")
+ZONE_TITLE = "구역|존|" + word("zone", "utm")
+# Under these, 동부 is a part of town or a branch office.
+REGION_TITLE = (
+    "권역|지역|지구|관할|지사|지점|지부|본부|사업소|센터|기관|부서|시군|도시|해역|방[향위면]|[시청서]$|"
+    + word("district", "region", "area", "branch", "office", "direction", "side")
+)
+REMARK = "비고|참고|메모|특이|" + word("remarks?", "notes?", "comments?", "memo")
+CONVERSION = "변환|→|conver|transform"
 
 # Labels inside one cell, as in "위도 37.5 경도 126.9". X and Y leave the order open.
 LABELS = {

@@ -12,9 +12,10 @@ from ...errors import KoreanDatumError, concerning
 from ...files.outputs import file_errors, staged
 from ...files.tables.columns import choose_pairs
 from ...files.tables.notations import GridCell, WktCell
-from ...files.tables.origins import RowSystems, contradicting_words, origin_columns
+from ...files.tables.origins import RowSystems, origin_columns
 from ...files.tables.pairs import ColumnPair
 from ...files.tables.reader import read_table
+from ...files.tables.statements import contradicting_words
 from ...files.tables.table import Table
 from ...files.tables.units import column_unit
 from ...files.tables.words import REFERENCE_TARGETS
@@ -25,6 +26,7 @@ from ...progress import SILENT, Progress
 from .plan import Plan, make_plan
 from .request import Request
 from .results import FileResult, LayerResult
+from .table_belts import refuse_other_belts
 from .table_heights import Levelling, ellipsoidal_column
 from .table_plan import plan_pair
 from .table_references import References, system_of
@@ -71,11 +73,10 @@ def _plan(table: Table, request: Request, progress: Progress) -> TablePlan:
     if levelling:
         plan.notes.append(levelling.note)
         warnings += levelling.warnings
-    warnings += (
-        systems.warnings
-        if systems.columns
-        else systems.warnings + contradicting_words(table, first.titles, plan.source)
-    )
+    warnings += systems.warnings
+    if not systems.gives_belts:
+        refuse_other_belts(table, first, plan.source, progress)
+        warnings += contradicting_words(table, first.titles, plan.source)
     notes = [*table.notes, *plan.notes, *first.notes, *systems.notes, *_further_pairs(pairs)]
     plan.notes = list(dict.fromkeys(notes))
     plan.warnings = list(

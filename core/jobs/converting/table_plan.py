@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import spread
-from ...files.tables.angle_forms import NotationError
+from ...files.tables.angle_forms import NotationError, looks_packed, packing_doubt
 from ...files.tables.columns import ColumnPair, ColumnsError
 from ...files.tables.table import Table
 from ...geodesy.korea import Landing, landing
@@ -28,7 +28,7 @@ def plan_pair(table: Table, pair: ColumnPair, request: Request, progress: Progre
     """The pair in its right order, and the plan, which says how the columns are read and why."""
     clues, reason = table_clues(table, pair), ""
     warnings: list[str] = []
-    _refuse_unmarked_packing(table, pair, clues, progress)
+    pair = _checked_for_packing(table, pair, clues, progress)
     if not pair.settled:
         system = _stated_system(request, pair.system)
         if system is None:
@@ -44,10 +44,15 @@ def plan_pair(table: Table, pair: ColumnPair, request: Request, progress: Progre
     return pair, plan
 
 
-def _refuse_unmarked_packing(table: Table, pair: ColumnPair, clues: Clues, progress: Progress) -> None:
-    if pair.if_packed is None or clues.placed() is None or weigh(clues, progress=progress).standing:
-        return
-    if weigh(table_clues(table, pair.if_packed), progress=progress).standing:
+def _checked_for_packing(table: Table, pair: ColumnPair, clues: Clues, progress: Progress) -> ColumnPair:
+    """37.3318 may be 37°33′18″. The places that the rows name can tell, and so can enough digits."""
+    if pair.if_packed is None:
+        return pair
+    decimals_fit, packed_fit = (
+        bool(each.placed() and weigh(each, progress=progress).standing)
+        for each in (clues, table_clues(table, pair.if_packed))
+    )
+    if packed_fit and not decimals_fit:
         raise NotationError(
             tr(
                 "As decimal degrees, {pair} miss the places that the rows name. As packed degrees, minutes and "
@@ -55,6 +60,12 @@ def _refuse_unmarked_packing(table: Table, pair: ColumnPair, clues: Clues, progr
                 pair=pair.label,
             )
         )
+    doubt = packing_doubt(pair.sample)
+    if decimals_fit and not packed_fit:
+        return replace(pair, warnings=tuple(each for each in pair.warnings if not each.startswith(doubt)))
+    if looks_packed(pair.sample):
+        raise NotationError(doubt)
+    return pair
 
 
 def _stated_system(request: Request, declared: str | None) -> System | None:
@@ -84,6 +95,8 @@ def _order(
     landings = [_landing(reading, system, request) for reading in pair.readings]
     if all(AROUND_KOREA.holds(each.lon, each.lat).mean() < 0.5 for each in landings):
         return False, "", []  # the source is wrong either way, which the plan explains better
+    if pair.is_mistitled and landings[1].coastal_share <= 0.1:
+        return False, "", []  # nothing speaks against the titles, even if the data is at sea
     swap = swap_by_land(*landings)
     if swap is None:
         raise _unclear(pair, system, [each.place for each in landings])

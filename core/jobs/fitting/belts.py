@@ -6,6 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...files.tables.origins import belt_beside
+from ...files.tables.words import BELT_BY_MERIDIAN
 from ...fitting.control import ControlSet
 from ...geodesy.routes import exact_route, route
 from ...geodesy.systems import System
@@ -26,17 +28,18 @@ def in_one_belt(control: ControlSet) -> ControlSet:
         rows = np.flatnonzero([point.origin == origin for point in points])
         registered, target = control.column("source")[rows].T, control.column("target")[rows].T
         denied = _gaps(origin, registered, control.target, target) > _MISLABELLED
+        # One origin column often speaks for both sides of its row.
+        beside = _same_belt(origin, control.target)
+        if beside and denied.all() and (_gaps(origin, registered, beside, target) <= _MISLABELLED).all():
+            denied[:] = False
+            for row, position in zip(rows, np.column_stack(exact_route(beside, control.target).move(*target)).tolist()):
+                points[row] = replace(points[row], target=tuple(position))
+            notes.append(_moved(len(rows), beside, control.target))
         moved = np.column_stack(exact_route(origin, control.source).move(*registered))
         for row, position in zip(rows[~denied], moved[~denied].tolist()):
             points[row] = replace(points[row], source=tuple(position), origin=None)
         if not denied.all():
-            text = tr(
-                "{count} points in {origin} are moved to {source} by formula.",
-                count=(~denied).sum(),
-                origin=origin.id,
-                source=control.source.id,
-            )
-            notes.append(text)
+            notes.append(_moved(int((~denied).sum()), origin, control.source))
         if denied.any():
             names = listing(points[row].name for row in rows[denied])
             text = tr(
@@ -46,6 +49,18 @@ def in_one_belt(control: ControlSet) -> ControlSet:
             )
             warnings.append(text)
     return replace(control, points=tuple(points), notes=tuple(notes), warnings=tuple(warnings))
+
+
+def _same_belt(origin: System, target: System) -> System | None:
+    """The belt of the target's series that has the origin's meridian."""
+    belt = BELT_BY_MERIDIAN.get(str(round(origin.projection.central_meridian))) if origin.projection else None
+    return belt_beside(target, belt) if belt else None
+
+
+def _moved(count: int, origin: System, system: System) -> str:
+    return tr(
+        "{count} points in {origin} are moved to {source} by formula.", count=count, origin=origin.id, source=system.id
+    )
 
 
 def _gaps(origin: System, registered: np.ndarray, target: System, positions: np.ndarray) -> np.ndarray:

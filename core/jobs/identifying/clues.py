@@ -131,7 +131,7 @@ def layers_clues(layers: Sequence[Layer], file_name: str = "") -> Clues:
 
 
 def table_clues(table: Table, pair: ColumnPair) -> Clues:
-    from ...files.tables.origins import mentions_old_datum  # converting a layer need not load the table readers
+    from ...files.tables.statements import mentions_old_datum  # converting a layer need not load the table readers
 
     @lru_cache(None)
     def placed() -> PlacedPoints | None:

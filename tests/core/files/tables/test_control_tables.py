@@ -66,6 +66,7 @@ def test_sigmas_in_their_units(load, title, cell):
     "content",
     [
         control_text().replace("\n", "\n,-,-,-,m,\n", 1),
+        control_text(bottom="평균값,450500,197500,550805,197570\n최대,451000,198000,551305,198070"),
         control_text(top="사업연도,2024,축척,1200\n\n"),
         control_text(bottom="\n작성자,○○○,,확인자,○○○\n작성일,2024,,,"),
         control_text(bottom="점명,구X,구Y,신X,신Y,\n,합계,3600000,1580000,4400000"),
@@ -116,6 +117,37 @@ def test_points_of_another_belt_join_the_fit_unless_their_targets_deny_it(load):
     assert "P7" in joined.warnings[0]
 
 
+def test_an_origin_that_holds_for_both_sides_moves_both(load):
+    (east, north), (new_east, new_north) = (
+        between(5174, 5176, CONTROL[0, :2])[0],
+        between(5186, 5187, CONTROL[0, 2:])[0],
+    )
+    content = control_text("원점", ["중부"] * 8, bottom=f"Q,{north},{east},{new_north},{new_east},동부")
+    joined = in_one_belt(load(content))
+    assert gap([*joined.points[8].source, *joined.points[8].target], CONTROL[0]) < 1e-6
+    assert joined.warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("title", "usual", "odd"), [("비고", "", "망실(2019)"), ("구분", "공통점", "검사점"), ("판정", "적합", "부적합")]
+)
+def test_a_remark_against_a_points_use_is_named(load, title, usual, odd):
+    assert f"'{title}' says {odd} in rows 9," in load(control_text(title, [usual] * 7 + [odd])).warnings[0]
+    assert load(control_text(f"{title},사용여부", [f"{usual},○"] * 7 + [f"{odd},×"])).warnings == ()
+
+
+def test_ticks_are_followed_and_a_cross_that_may_be_one_stops_the_run(load):
+    assert load(control_text("검사점", [""] * 7 + ["√"])).column("role").tolist()[6:] == ["used", "check"]
+    assert load(control_text("제외", ["×"] * 7 + ["○"])).column("role").tolist()[6:] == ["used", "off"]
+    with pytest.raises(KoreanDatumError, match="Row 9, column '제외'"):
+        load(control_text("제외", [""] * 7 + ["X"]))
+
+
+def test_a_heading_that_names_the_belt_of_neither_side_is_named(load):
+    assert "동부원점" in load(control_text(top="공통점 조서(동부원점)\n")).warnings[0]
+    assert load(control_text(top="공통점 조서(EPSG:5186)\n")).warnings == ()
+
+
 def test_the_limit_is_exact(load, monkeypatch):
     monkeypatch.setattr(control_table, "MOST_POINTS", 8)
     assert len(load(control_text(bottom="\n" * 2000 + "작성자,○○○"))) == 8
@@ -146,3 +178,5 @@ def test_doubtful_baselines_stop_the_run_or_are_named(tmp_path):
     baselines = read_baselines(read_table(saved(tmp_path, "시점,종점,사거리,사용여부\nA,B,1,○\nA,C,,×")), "grid")
     assert len(baselines) == 1
     assert ["사거리" in baselines.warnings[0], "rows 3 " in baselines.warnings[1]] == [True, True]
+    with pytest.raises(KoreanDatumError, match="Row 3, column '시점'"):
+        read_baselines(read_table(saved(tmp_path, "시점,종점,거리\nA,B,1\n,C,2")))

@@ -87,8 +87,8 @@ def test_a_row_on_the_other_datum_is_not_converted(command, tmp_path):
     [
         (text("원점,easting,northing", "2,{east},{north}"), "'원점' says 2"),
         (text("EPSG,easting,northing", "5181,{east},{north}"), "'EPSG' says 5181"),
-        (text("비고,easting,northing", "동부원점,{east},{north}"), "동부원점"),
-        (text(top="기준점 성과 (동부원점)\n"), "동부원점"),
+        (text("비고,easting,northing", "동부원점에서 변환,{east},{north}"), "동부원점"),
+        (text(top="동부원점 변환 성과\n"), "동부원점"),
     ],
 )
 def test_what_is_said_of_the_system_and_not_followed_is_named(command, tmp_path, content, named):

@@ -59,6 +59,7 @@ def in_columns(d, m, s):
         ("점명,위도,경도", lambda *parts: decimal(*parts) / 24, 1e-4),
         ("점명,위도(초),경도(초)", lambda *parts: decimal(*parts) * 3600, 1e-4),
         ("name,lat_rad,lon_rad", lambda *parts: math.radians(decimal(*parts)), 1e-4),
+        ("점명,위도,경도", lambda d, m, s: f"{d}{m:02}{s:05.2f}{'NE'[d > 90]}", 1e-4),
     ],
 )
 def test_angles_in_every_notation(command, tmp_path, header, spell, within):
@@ -104,9 +105,10 @@ def test_digits_that_never_reach_sixty_are_doubted_and_true_decimals_are_not(tmp
     random = np.random.default_rng(0)
     packed = [37, 126] + random.integers(0, 60, (30, 2)) / 100 + random.uniform(0, 0.0059, (30, 2))
     assert "packed" in warnings(packed)[0]
-    assert not any(
-        warnings(random.uniform(0, size, (30, 2)) + np.array([37.3, 127.1])) for size in np.geomspace(1e-3, 0.3, 40)
+    sites = (
+        random.uniform((35, 127), (38, 128)) + random.uniform(0, size, (30, 2)) for size in np.geomspace(1e-3, 0.3, 40)
     )
+    assert not any(map(warnings, sites))
 
 
 def test_implied_decimals_that_can_be_read_both_ways_stop_the_run(command, tmp_path):

@@ -82,11 +82,108 @@ def test_a_belts_false_northing_is_followed_or_named(convert, tmp_path):
     assert "500000" in " ".join(convert(["원점,종선,횡선", rows[2]], "--from", 5186).warnings)
 
 
-@pytest.mark.parametrize(("title", "central", "east"), [("구분", "중부", "동부"), ("중앙자오선", "127", "129")])
-def test_belts_under_another_title_are_named(convert, title, central, east):
-    lines = [f"{title},종선,횡선", f"{central},{plane(5186, 0)}", f"{east},{plane(5187, 1)}"]
-    assert f"'{title}' says {east}," in " ".join(convert(lines, "--from", 5186).warnings)
+def in_two_belts(title, central, east):
+    cells = zip((central, east, central), (5186, 5187, 5186))
+    return [f"{title},종선,횡선", *(f"{said},{plane(code, row)}" for row, (said, code) in enumerate(cells))]
+
+
+@pytest.mark.parametrize(
+    "column", [("중앙자오선", "127", "129°E"), ("투영대", "중부", "동부"), ("구분", "중부원점", "동부원점")]
+)
+def test_what_can_only_be_belts_is_followed_under_any_title(convert, tmp_path, column):
+    convert(in_two_belts(*column), "--from", 5186)
+    assert error_in_degrees(tmp_path) < 1e-8
+
+
+def test_utm_zones_are_followed(convert, tmp_path):
+    rows = [f"{zone}S,{plane(32600 + zone, row)}" for row, zone in enumerate((51, 52, 52))]
+    convert(["zone,northing,easting", *rows], "--from", 32652)
+    assert error_in_degrees(tmp_path) < 1e-8
+
+
+@pytest.mark.parametrize("column", [("구분", "중부", "동부"), ("ZONE", "Central", "East"), ("비고", "", "동부원점")])
+def test_what_may_be_another_belt_stops_the_run(convert, column):
+    lines = in_two_belts(*column)
+    assert f"'{column[0]}' says {column[2]}," in convert(lines, "--from", 5186, status=1).error
     assert convert(lines[:2], "--from", 5186).warnings == []
+
+
+@pytest.mark.parametrize(
+    ("title", "cells"),
+    [
+        ("권역", ["중부", "동부", "중부"]),
+        ("구분", ["중부", "동부", "남부"]),
+        ("구분", ["서부", "동부", "중부"]),  # in the west belt, Seoul's numbers lie in the Yellow Sea
+        ("구분,주소", [f"동부,{address}" for address in ADDRESSES]),
+    ],
+)
+def test_regions_called_like_belts_are_only_named(convert, tmp_path, title, cells):
+    lines = [f"{title},종선,횡선", *(f"{cell},{plane(5186, row)}" for row, cell in enumerate(cells))]
+    assert "동부" in " ".join(convert(lines, "--from", 5186).warnings)
+    assert error_in_degrees(tmp_path) < 1e-8
+
+
+@pytest.mark.parametrize(
+    "top",
+    [
+        ["기준점 성과표(동부원점)", "측지계,종선,횡선"],
+        ["좌표계: EPSG:5187", "구분,종선,횡선"],
+        ["구분,종선(동부원점),횡선(동부원점)"],
+        ["구분,종선,횡선", f"세계,{plane(5187, 0)}", "[동부원점],,"],
+    ],
+)
+def test_another_belt_in_a_heading_or_a_subtitle_stops_the_run(convert, top):
+    lines = [*top, f"세계,{plane(5187, 1)}"]
+    assert "EPSG:5187" in convert(lines, "--from", 5186, status=1).error
+    assert "says" not in " ".join(convert(lines, "--from", 5187).warnings)
+
+
+def test_a_code_in_a_title_row_declares_the_system(convert):
+    lines = ["종선,횡선", *(plane(5183, row) for row in range(3))]
+    assert convert(["좌표계: EPSG:5183", *lines]).layers[0]["source"] == "EPSG:5183"
+    convert(["EPSG:5181 변환 대상", *lines], status=1)
+
+
+def test_a_belt_in_merged_cells_stops_the_run(convert, tmp_path):
+    rows = [f"중부,{plane(5186, 0)}", f",{plane(5186, 2)}", f"동부,{plane(5187, 1)}", f",{plane(5187, 1)}"]
+    assert "merged cells" in convert(["원점,종선,횡선", *rows], "--from", 5186, status=1).error
+    convert(["원점,종선,횡선", f",{plane(5186, 0)}", rows[2], rows[1]], "--from", 5186)
+    assert error_in_degrees(tmp_path) < 1e-8
+
+
+@pytest.mark.parametrize("header", ["위도,경도", "경도,위도"])
+def test_metres_under_the_titles_of_degrees_are_ordered_by_evidence(convert, tmp_path, header):
+    rows = [f"{address},{plane(5181, row)}" for row, address in enumerate(ADDRESSES)]
+    convert([f"주소,{header}", *rows], "--from", 5181)
+    assert error_in_degrees(tmp_path) < 1e-8
+    in_gwangju_either_way = [header, "183500,187200"]
+    assert "--east-column" in convert(in_gwangju_either_way, "--from", 5174, status=1).error
+
+
+def test_metres_at_sea_keep_their_titles_where_the_other_order_is_no_better(convert):
+    result = convert(["위도,경도", "1800000,800000"], "--from", 5179)
+    assert "'경도' is read as east" in " ".join(result.layers[0]["notes"])
+
+
+def test_a_few_rows_of_unmarked_packed_angles_are_doubted_and_more_stop_the_run(convert):
+    assert "may be decimal degrees" in " ".join(convert(["위도,경도", *spelled("{d}.{m}{s}{f}")]).warnings)
+    more = ["36.4817,127.5243", "35.5109,128.3551", "37.4432,127.2156"]
+    assert "--notation" in convert(["위도,경도", *spelled("{d}.{m}{s}{f}"), *more], status=1).error
+    assert convert(["위도,경도", *more], "--notation", "decimal").warnings == []
+
+
+def test_addresses_clear_decimals_that_look_packed(convert):
+    rows = ["서울 강남구,37.5112,127.0431", "대전 서구,36.3504,127.3848", "부산 연제구,35.1756,129.0822"]
+    assert convert(["비고,위도,경도", *(f"a,{row.partition(',')[2]}" for row in rows)]).warnings
+    assert convert(["주소,위도,경도", *rows]).warnings == []
+
+
+@pytest.mark.parametrize(("title", "cell"), [("타원체", "Bessel"), ("비고", "동경측지계")])
+def test_a_cell_that_names_the_old_datum_keeps_degrees_from_wgs_84(convert, title, cell):
+    lines = [f"{title},위도,경도", *(f"{cell},{row}" for row in spelled("{d}-{m}-{s}.{f}"))]
+    assert "EPSG:4162" in convert(lines, status=1).error
+    assert cell in " ".join(convert(lines, "--from", 4326).warnings)
+    assert convert(lines, "--from", 4162).warnings == []
 
 
 @pytest.mark.parametrize("header", ["좌표정보y(epsg5181),좌표정보x(epsg5181)", "X_5181,Y_5181"])
