@@ -24,7 +24,7 @@ from .by_district import DistrictSwitch
 from .guards import AreaWatch, Guard
 from .plan_text import describe_effect, model_warnings, set_aside
 from .request import AUTO_ZONE, Request
-from .source import choose_source
+from .source import Source, choose_source
 
 if TYPE_CHECKING:
     from ...fitting.model import Model
@@ -86,14 +86,16 @@ def make_plan(
     progress: Progress = SILENT,
     zone: System | None = None,
     clues: Clues | None = None,
+    chosen: Source | None = None,
 ) -> Plan:
     """`declared` is what the data says of its system, and `sample` some of its points. `zone` settles "auto".
 
-    `clues` can find a missing source, or contradict a stated one; a warning of that comes first.
+    `clues` can find a missing source, or contradict a stated one; a warning of that comes first. `chosen` is the
+    source where that is settled already.
     """
     clues = clues or Clues(sample)
-    chosen = choose_source(request, declared, clues, progress)
-    definition, entry, notes, warnings = chosen.definition, chosen.entry, chosen.notes, chosen.warnings
+    chosen = chosen or choose_source(request, declared, clues, progress)
+    definition, entry, notes, warnings = chosen.definition, chosen.entry, list(chosen.notes), list(chosen.warnings)
     source = definition.system
     links: list[Conversion] = [entry] if entry else []
     leg = _ModelLeg([])
