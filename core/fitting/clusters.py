@@ -11,6 +11,9 @@ _CLUSTER_RADIUS = 0.6
 SAME_PLACE = 1.0  # metres
 _LATTICE = 24
 _ENOUGH_INSIDE = 30
+# Of the longest gaps tested. Points scattered at random leave under 3 % of their area beyond it, 19 times in 20.
+_REACH = 1.25
+_MOST_MEASURED = 300
 
 
 def clusters(positions: np.ndarray) -> np.ndarray:
@@ -46,11 +49,24 @@ def extrapolated(positions: np.ndarray) -> np.ndarray:
     return corners & ((~corners).sum() >= _ENOUGH_INSIDE)
 
 
-def widest_gaps(positions: np.ndarray, count: int) -> np.ndarray:
+def tested_reach(positions: np.ndarray) -> float:
+    """How far from the nearest point cross-validation speaks: it predicted each point from the next cluster only."""
+    labels = clusters(positions)
+    rows = np.lexsort(positions.T[::-1])[:: len(positions) // _MOST_MEASURED + 1]
+    gaps = [lengths(positions[labels != labels[row]] - positions[row]).min() for row in rows if labels.any()]
+    return _REACH * float(np.quantile(gaps, 0.95)) if gaps else np.inf
+
+
+def share_beyond(positions: np.ndarray, reach: float) -> float:
+    """Of the points' area, the share that is farther than `reach` from all of them, as inside a ring of points."""
+    return float(np.mean(_gaps(positions)[1] > reach))
+
+
+def widest_gaps(positions: np.ndarray, count: int, wider_than: float = SAME_PLACE) -> np.ndarray:
     """Places among the points, each the farthest from all the points and from the places before it."""
     places, distances = _gaps(positions)
     chosen: list[np.ndarray] = []
-    while len(chosen) < count and distances.max() > SAME_PLACE:
+    while len(chosen) < count and distances.max() > wider_than:
         chosen.append(places[distances.argmax()])
         distances = np.minimum(distances, lengths(places - chosen[-1]))
     return np.reshape(chosen, (-1, 2))

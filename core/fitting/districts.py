@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -11,6 +11,7 @@ import numpy as np
 
 from ..errors import KoreanDatumError
 from ..geodesy.conversions import Conversion, chain
+from ..geodesy.ellipsoids import Pair
 from ..geodesy.planar import lengths
 from ..geodesy.routes import route
 from ..language import listing, tr
@@ -113,7 +114,8 @@ class DistrictModel(Model):
             raise KoreanDatumError(
                 tr("The model has no district '{name}'. It has: {names}.", name=name, names=listing(self.field.fitted))
             )
-        return self.field.fitted[name]
+        parts = {each.name: getattr(self.field.fitted[name], each.name) for each in fields(Model)}
+        return OneDistrictModel(**parts, among=self, district=name)
 
     def _of_each_district(self, measure: _Measure, unknown: float, east: Any, north: Any) -> np.ndarray:
         east, north = np.broadcast_arrays(np.asarray(east, dtype=float), np.asarray(north, dtype=float))
@@ -130,6 +132,36 @@ class DistrictModel(Model):
                 chosen = districts == district
                 values[chosen] = measure(model, east[chosen], north[chosen])
         return values
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class OneDistrictModel(Model):
+    """One district's fit, applied everywhere. It still knows what the fits of the other districts would give."""
+
+    among: DistrictModel | None = None
+    district: str = ""
+
+    def error_bound(self, east: Any, north: Any) -> np.ndarray:
+        east, north = np.broadcast_arrays(np.asarray(east, dtype=float), np.asarray(north, dtype=float))
+        bounds, (rows, steps) = super().error_bound(east, north), self.in_other_districts(east, north)
+        if self.among and len(rows):
+            bounds.flat[rows] = self.among.error_bound(east.flat[rows], north.flat[rows]) + steps
+        return bounds
+
+    def in_other_districts(self, east: np.ndarray, north: np.ndarray) -> Pair:
+        if self.among is None:
+            return super().in_other_districts(east, north)
+        fits, plane = self.among.field, self.among.planes[0]
+        positions = np.column_stack(route(self.source, plane).move(east.ravel(), north.ravel())) * plane.unit
+        own, (found, beyond) = fits.map.names.index(self.district), fits.map.locate(positions)
+        rows = np.flatnonzero((found != own) & (beyond == 0) & np.isfinite(positions).all(axis=1))
+        rows = rows[fits.map.from_border(own, positions[rows]) > BORDER]
+        by_own = fits.moved(positions[rows], np.full(len(rows), own))
+        return rows, lengths(by_own - fits.moved(positions[rows], found[rows]))
+
+    def tabulated(self, check_cancelled: Callable[[], None] = lambda: None) -> Model:
+        among = self.among and self.among.tabulated(check_cancelled)
+        return among.for_district(self.district) if among else super().tabulated(check_cancelled)
 
 
 def _in_metres(model: Model, positions: np.ndarray) -> np.ndarray:

@@ -13,6 +13,7 @@ import numpy as np
 
 from ..errors import KoreanDatumError
 from ..geodesy.conversions import Chain, Conversion, chain
+from ..geodesy.ellipsoids import Pair
 from ..geodesy.polynomials import Accelerated
 from ..geodesy.routes import DatumConversion, route
 from ..geodesy.systems import System
@@ -186,6 +187,10 @@ class Model(Chain):
         positions = self._in_plane(east, north).reshape(-1, 2)
         finite = np.flatnonzero(np.isfinite(positions).all(axis=1))
         return finite[most_worth_surveying(self._bounds, positions[finite], int(count))]
+
+    def in_other_districts(self, east: np.ndarray, north: np.ndarray) -> Pair:
+        """For one district's fit: the indices of source positions in other districts, and the step there in metres."""
+        return np.zeros(0, dtype=int), np.zeros(0)
 
     @property
     def exact_field(self) -> Field | None:

@@ -20,12 +20,28 @@ from .verdict import BAD, DOUBTFUL, Verdict
 _WRONG_SYSTEM = 50.0
 _ALIKE = 2.0  # metres; systems whose misses differ by less cannot be told apart by them
 _TRIED_POINTS = 200
+_ROUNDING = 0.008  # metres; the most that rounding to the centimetre moves a point
 
 
 def national_route(source: System, target: System) -> Conversion | None:
     """What converts between two systems without a model, if anything does."""
     frames = {system.datum.frame if system.datum else None for system in (source, target)}
     return exact_route(source, target) if frames <= {KOREAN_1985.frame, "world"} else None
+
+
+def computed_target_warnings(control: ControlSet) -> list[str]:
+    """Surveyed points miss the national transformation by decimetres at least, so a match shows nothing."""
+    national = national_route(control.source, control.target)
+    if national is None or control.source.frame == control.target.frame:
+        return []
+    moved = national.move(*np.ascontiguousarray(control.column("source").T))
+    if not (np.hypot(*control.target.offsets(moved, tuple(control.column("target").T))) < _ROUNDING).all():
+        return []
+    text = tr(
+        "Every point agrees with the national transformation within 1 cm, so one side was probably computed by it "
+        "and not surveyed. The result is then no better than that transformation, about 1 m."
+    )
+    return [text]
 
 
 def naming_findings(control: ControlSet) -> list[Verdict]:

@@ -11,13 +11,15 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from ..language import listing, tr
+from ..language import length_text, listing, tr
 
 if TYPE_CHECKING:
     from .coverage import Evidence
 
 GOOD, DOUBTFUL, BAD = "good", "doubtful", "bad"
 BOUNDARY_TOLERANCE = 0.07  # metres, for a resurveyed boundary point
+UNTESTED_SHARE = 0.05  # what a claim about 95 % of an area, or of its parcels, can leave out
+_MOST_EXCEPTED = 0.25  # of an area; a city's control leaves nearly that much to hills and water
 
 
 class Verdict(NamedTuple):
@@ -48,6 +50,23 @@ def judge(evidence: Evidence, checks: Evidence, tolerance: float) -> Verdict:
         tolerance=tolerance,
     )
     return Verdict(GOOD, text)
+
+
+def where_tested(good: Verdict, share: float, reach: float) -> Verdict:
+    """A good verdict, once `share` of the area is known to lie over `reach` metres from every point.
+
+    Points round the edge of an area, or along its roads, agree with each other whatever happens between them.
+    """
+    if share <= UNTESTED_SHARE:
+        return good
+    text = tr(
+        "Nothing checks the {share:.0f} % of their area that lies over {distance} from every point.",
+        share=100 * share,
+        distance=length_text(reach),
+    )
+    if share <= _MOST_EXCEPTED:
+        return Verdict(GOOD, f"{good.text} {text}")
+    return Verdict(DOUBTFUL, f"{text} {tr('If nothing is to be converted there, fit each part as a district.')}")
 
 
 def worst(verdicts: Iterable[Verdict]) -> str:

@@ -12,14 +12,23 @@ from ...errors import KoreanDatumError, concerning
 from ...files.vectors.layer import Layer
 from ...fitting.checks import incomplete_warnings, require_points, system_findings
 from ...fitting.control import OFF, ControlSet
+from ...fitting.districts import DistrictModel
 from ...fitting.fit import residuals
+from ...fitting.named_systems import computed_target_warnings
 from ...fitting.verdict import BAD, GOOD, Verdict, combined, worst
 from ...language import listing, tr
 from ...progress import SILENT, Progress
 from ..converting.plan import make_plan
 from ..converting.request import Request
 from ..fitting.belts import in_one_belt
-from .audit_verdicts import parcels_verdict, points_verdicts, reach_verdicts, rounding_verdicts, unchecked_verdict
+from .audit_verdicts import (
+    district_verdicts,
+    parcels_verdict,
+    points_verdicts,
+    reach_verdicts,
+    rounding_verdicts,
+    unchecked_verdict,
+)
 from .independence import independent_points
 from .options import AuditOptions
 from .parcels_audit import ParcelsAudit, audit_parcels
@@ -63,6 +72,8 @@ def run_audit(
 ) -> Audit:
     if control is None and parcels is None:
         raise KoreanDatumError(tr("There is nothing to audit. Give check points, parcels, or both."))
+    if request.district and isinstance(request.model, DistrictModel):  # other districts' points say nothing of its fit
+        request = replace(request, model=request.model.for_district(request.district), district=None)
     rule, model = options.applied_rule, request.model
     verdicts = [model.verdict] if model and model.verdict.level == BAD else []
     warnings: list[str] = []
@@ -77,6 +88,7 @@ def run_audit(
         operation, is_exact = conversion.describe(), model is None and conversion.accuracy == 0
         if not is_exact:
             verdicts += [unchecked_verdict()] if points is None else reach_verdicts(points, checked, request)
+        verdicts += district_verdicts(checked, options.boundary_tolerance)
         verdicts += rounding_verdicts(request.round_to, options.boundary_tolerance)
         verdicts.append(parcels_verdict(checked))
         warnings += _field_check_warnings(checked)
@@ -95,6 +107,7 @@ def _points(
     points = audit_points(control, errors, independent, options.applied_rule, options.scale)
     warnings += [*incomplete_warnings(given), *control.warnings, *(finding.text for finding in findings)]
     warnings += [*plan.warnings, *guard.warnings(), *_point_warnings(points, options)]
+    warnings += computed_target_warnings(control)
     return points, plan.conversion.describe(), findings
 
 

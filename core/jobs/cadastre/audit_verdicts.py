@@ -11,7 +11,7 @@ from ...fitting.verdict import BAD, DOUBTFUL, GOOD, Verdict, combined
 from ...geodesy.planar import lengths, rms
 from ...language import length_text, listing, tr
 from ..converting.request import Request
-from .independence import beyond_the_points, judge_points
+from .independence import between_the_points, beyond_the_points, judge_points
 from .parcels_audit import ParcelsAudit
 
 
@@ -46,7 +46,22 @@ def reach_verdicts(points: PointsAudit, parcels: ParcelsAudit, request: Request)
         "Not passed: parcels lie up to {distance} outside the area of the points, where nothing checks them. Add "
         "check points there, or leave those parcels out."
     )
+    if distance is None:
+        distance = between_the_points(points, request, parcels.spread, parcels.source)
+        text = tr(
+            "Not passed: parcels lie in gaps between the points, up to {distance} from the nearest, where nothing "
+            "checks them. Add check points there, or leave those parcels out."
+        )
     return [] if distance is None else [Verdict(DOUBTFUL, text.format(distance=length_text(distance)))]
+
+
+def district_verdicts(parcels: ParcelsAudit, tolerance: float) -> list[Verdict]:
+    text = tr(
+        "Not passed: parcels reach into other districts than the one named, whose fits put them up to {distance} "
+        "away. Name no district (--district), or leave those parcels out.",
+        distance=length_text(parcels.largest_step),
+    )
+    return [] if within(parcels.largest_step, tolerance) else [Verdict(DOUBTFUL, text)]
 
 
 def rounding_verdicts(unit: float | None, tolerance: float) -> list[Verdict]:

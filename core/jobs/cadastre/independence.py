@@ -8,13 +8,14 @@ import numpy as np
 
 from ...cadastre.points_audit import PointsAudit
 from ...fitting.area import Area
-from ...fitting.clusters import SAME_PLACE, clusters, extrapolated, usual_gap
+from ...fitting.clusters import SAME_PLACE, clusters, extrapolated, tested_reach, usual_gap
 from ...fitting.control import OFF, ControlSet
 from ...fitting.coverage import Evidence, sigmas_among_neighbours
 from ...fitting.districts import DistrictModel
 from ...fitting.model import Model
-from ...fitting.verdict import BOUNDARY_TOLERANCE, DOUBTFUL, Verdict, judge
-from ...geodesy.planar import lengths, nearest
+from ...fitting.neighbours import nearest_of_many
+from ...fitting.verdict import BOUNDARY_TOLERANCE, DOUBTFUL, UNTESTED_SHARE, Verdict, judge
+from ...geodesy.planar import convex_hull, inside_rings, lengths, nearest
 from ...geodesy.routes import route
 from ...geodesy.systems import System
 from ..converting.request import Request
@@ -35,7 +36,7 @@ def judge_points(points: PointsAudit, request: Request, tolerance: float) -> Ver
     if isinstance(request.model, DistrictModel) and request.model.verdict.level == DOUBTFUL:
         return request.model.verdict  # pooled, the points of sound districts would outvote a poor one
     control, errors = points.control.only(points.independent), lengths(points.errors[points.independent])
-    records = _witnesses(request.model)
+    records = _witnesses(request)
     positions = np.vstack(_in_one_plane(control, records, request)) if records else control.in_plane("source")[1]
     audited, known = slice(len(errors)), slice(len(errors), None)
     held_out, their_sigmas = _held_out(records, positions[known])
@@ -50,15 +51,31 @@ def judge_points(points: PointsAudit, request: Request, tolerance: float) -> Ver
 
 def beyond_the_points(points: PointsAudit, request: Request, places: np.ndarray, system: System) -> float | None:
     """Metres by which places in `system` lie outside the audited points and the model's; None if within their reach."""
-    plane, positions = points.control.in_plane("source")
-    if records := _witnesses(request.model):
-        positions = np.vstack([positions, _moved(*_recorded(records, request), plane) * plane.unit])
+    plane, positions = _all_points(points, request)
     distance = Area.around(plane, positions / plane.unit).outside(*_moved(places, system, plane).T)[1]
     return distance if distance > _REACH * usual_gap(positions) else None
 
 
-def _witnesses(model: Model | None) -> list[dict[str, Any]]:
-    known = model.points if model else ()
+def between_the_points(points: PointsAudit, request: Request, places: np.ndarray, system: System) -> float | None:
+    """Metres from the nearest point, where too many of the places lie in empty parts of the points' area."""
+    plane, positions = _all_points(points, request)
+    places, corners = _moved(places, system, plane) * plane.unit, convex_hull(positions)
+    gaps = nearest_of_many(places, positions, 1)[1][:, 0] * inside_rings(places, corners, np.roll(corners, -1, axis=0))
+    return float(gaps.max()) if np.mean(gaps > tested_reach(positions)) > UNTESTED_SHARE else None
+
+
+def _all_points(points: PointsAudit, request: Request) -> tuple[System, np.ndarray]:
+    """The audited points' plane, and in metres there both they and the model's."""
+    plane, positions = points.control.in_plane("source")
+    if records := _witnesses(request):
+        positions = np.vstack([positions, _moved(*_recorded(records, request), plane) * plane.unit])
+    return plane, positions
+
+
+def _witnesses(request: Request) -> list[dict[str, Any]]:
+    """One district's mean deviation is vouched for by that district's points alone."""
+    known = request.model.points if request.model else ()
+    known = [record for record in known if not request.district or record.get("district") == request.district]
     return [record for record in known if record["role"] != OFF and record.get("held_out") is not None]
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...arrays import spread
 from ...cadastre.parcels import greatest_bend, made_invalid
 from ...cadastre.rounding import round_half_even
 from ...cadastre.tolerances import area_tolerance, area_unit
@@ -27,6 +28,7 @@ from .field_check import BoundFinder, bound_finder
 from .options import AuditOptions
 
 _VERTICES_AT_ONCE = 50_000
+_SPREAD = 100  # parcels of a block
 _LONGEST_SIDES = 200  # of a block; without a distortion field a side's bend grows with the square of its length
 
 
@@ -49,6 +51,8 @@ class ParcelsAudit:
     bend: float
     source: System
     outermost: np.ndarray  # a few vertices that span the layer, in `source`
+    spread: np.ndarray  # a vertex each of some parcels, evenly through the layer
+    largest_step: float  # metres by which a named district's fit differs from that of a district they reach into
 
     @cached_property
     def expected(self) -> np.ndarray:
@@ -92,6 +96,7 @@ class _Block(NamedTuple):
     bend: float
     converted: Rings
     outermost: np.ndarray
+    spread: np.ndarray
 
 
 def audit_parcels(
@@ -142,6 +147,8 @@ def audit_parcels(
         bend=max(block.bend for block in blocks) * plan.target.unit,
         source=plan.source,
         outermost=np.vstack([block.outermost for block in blocks]),
+        spread=np.vstack([block.spread for block in blocks]),
+        largest_step=plan.watch.largest_step if plan.watch else 0.0,
     )
     return audit, plan.conversion
 
@@ -160,7 +167,8 @@ def _examine(
         np.maximum.at(bounds, before.owners, np.maximum.reduceat(at_vertices, before.bounds[:-1]))
     longest = None if request.model and request.model.field else _LONGEST_SIDES
     bend = greatest_bend(before, exact.points, move, longest, progress)
-    return _Block(np.array(areas), made_invalid(before, after, progress), bounds, bend, after, _outermost(before))
+    invalid, corners = made_invalid(before, after, progress), before.points[before.starts]
+    return _Block(np.array(areas), invalid, bounds, bend, after, _outermost(before), spread(corners, _SPREAD))
 
 
 def _outermost(rings: Rings) -> np.ndarray:

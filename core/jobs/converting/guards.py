@@ -16,26 +16,38 @@ from .by_district import DistrictSwitch, district_warnings
 
 if TYPE_CHECKING:
     from ...fitting.area import Area
+    from ...fitting.model import Model
 
 _DEGREE_SIZED = Box(-360, -360, 360, 360)
 
 
 class AreaWatch(Conversion):
-    """A link that changes nothing, and counts what passes outside a model's area."""
+    """A link that changes nothing, and counts what passes outside a model's area, or outside the named district."""
 
-    def __init__(self, area: Area) -> None:
+    def __init__(self, area: Area, model: Model) -> None:
         self.area, self.source, self.target = area, area.system, area.system
         self.active, self.count, self.farthest = False, 0, 0.0
+        self._model, self.astray, self.largest_step = model, 0, 0.0
 
     def move(self, east: np.ndarray, north: np.ndarray) -> Pair:
         if self.active and len(east):
             finite = slice(None) if np.isfinite(east.sum() + north.sum()) else np.isfinite(east + north)
             count, farthest = self.area.outside(east[finite], north[finite]) if len(east[finite]) else (0, 0.0)
             self.count, self.farthest = self.count + count, max(self.farthest, farthest)
+            steps = self._model.in_other_districts(east, north)[1]
+            self.astray, self.largest_step = self.astray + len(steps), float(steps.max(initial=self.largest_step))
         return east, north
 
     def move_back(self, east: np.ndarray, north: np.ndarray) -> Pair:
         return east, north
+
+    def astray_warnings(self) -> list[str]:
+        text = tr(
+            "Part of the data lies in other districts than the one named, whose fits put it up to {distance} away. "
+            "Check the district (--district).",
+            distance=length_text(self.largest_step),
+        )
+        return [text] if self.astray else []
 
     def steps(self) -> list[str]:
         return []
@@ -130,7 +142,7 @@ class Guard:
                     distance=length_text(self.watch.farthest),
                 )
             )
-        return found
+        return found + (self.watch.astray_warnings() if self.watch else [])
 
 
 def far_from_korea(system: System, east: np.ndarray, north: np.ndarray) -> np.ndarray:

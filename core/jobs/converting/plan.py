@@ -179,7 +179,7 @@ def _through_model(
                 start=start.label,
             )
         )
-    watch = AreaWatch(model.area) if model.area else None
+    watch = AreaWatch(model.area, model) if model.area else None
     watched: list[Conversion] = [watch] if watch else []
     fast = model.tabulated(progress.check)
     switch = DistrictSwitch(fast) if isinstance(fast, DistrictModel) else None

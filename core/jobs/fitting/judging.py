@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...fitting.clusters import clusters, extrapolated, widest_gaps
+from ...fitting.clusters import clusters, extrapolated, share_beyond, tested_reach, widest_gaps
 from ...fitting.control import CHECK, USED, ControlSet
 from ...fitting.coverage import FEWEST_POINTS, Evidence, largest_rms, more_than_the_odd_one, sigmas_among_neighbours
 from ...fitting.discrepancies import LARGEST_DISTORTION
@@ -14,7 +14,16 @@ from ...fitting.fields import DistrictMeans
 from ...fitting.kriging import KrigedField
 from ...fitting.methods import METHODS
 from ...fitting.model import Model
-from ...fitting.verdict import DOUBTFUL, GOOD, Verdict, blunder_findings, combined, judge, lone_block_findings
+from ...fitting.verdict import (
+    DOUBTFUL,
+    GOOD,
+    Verdict,
+    blunder_findings,
+    combined,
+    judge,
+    lone_block_findings,
+    where_tested,
+)
 from ...language import listing, tr
 
 _NAMED_PLACES = 3
@@ -43,7 +52,10 @@ def judge_fit(
     evidence = Evidence.of(errors[heard], sigmas, groups)
     checks = Evidence.of(errors[roles == CHECK], sigmas[is_check], groups[is_check])
     accuracy, wanted, places = judge(evidence, checks, tolerance), None, np.empty((0, 2))
-    if accuracy.level != GOOD and not evidence.shows(tolerance):
+    if accuracy.level == GOOD:
+        accuracy, places = _over_the_area(accuracy, model, positions[heard])
+        wanted = len(places) or None
+    elif not evidence.shows(tolerance):
         wanted = evidence.points_wanted(tolerance)
         places = widest_gaps(positions[heard], min(wanted or 0, _MOST_PLACES)) / model.planes[0].unit
         remedy = _where(model, places) if wanted else _remedy(model, control.only(heard), errors[heard])
@@ -70,6 +82,16 @@ def dropping_findings(control: ControlSet, dropped: np.ndarray, errors: np.ndarr
         names=listing(control.names(mild), 5),
     )
     return [Verdict(DOUBTFUL, text)]
+
+
+def _over_the_area(good: Verdict, model: Model, positions: np.ndarray) -> tuple[Verdict, np.ndarray]:
+    """The verdict once the area's empty parts are counted, and the places that would fill them."""
+    reach = tested_reach(positions)
+    verdict = where_tested(good, share_beyond(positions, reach), reach)
+    if verdict.level == GOOD:
+        return verdict, np.empty((0, 2))
+    places = widest_gaps(positions, _MOST_PLACES, reach) / model.planes[0].unit
+    return verdict._replace(text=f"{verdict.text} {_where(model, places)}"), places
 
 
 def _what_was_fitted(model: Model, count: int) -> str:

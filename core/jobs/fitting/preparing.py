@@ -9,6 +9,7 @@ import numpy as np
 from ...cadastre.network import Network, NetworkOptions, adjust_network
 from ...fitting.checks import incomplete_warnings, require_points, system_findings
 from ...fitting.control import OFF, USED, ControlSet
+from ...fitting.named_systems import computed_target_warnings
 from ...fitting.verdict import Verdict
 from ...progress import Progress
 from .belts import in_one_belt
@@ -33,7 +34,8 @@ class FitPoints:
 
 def prepare(given: ControlSet, options: NetworkOptions | None, progress: Progress) -> FitPoints:
     given = given if options else in_one_belt(given)
-    findings = system_findings(require_points(given.only(given.complete & (given.column("role") != OFF))))
+    in_use = require_points(given.only(given.complete & (given.column("role") != OFF)))
+    findings = system_findings(in_use)
     network = adjust_network(given, options, progress) if options else None
     adjusted = network.apply_to(given) if network else given
     kept = adjusted.complete
@@ -42,6 +44,7 @@ def prepare(given: ControlSet, options: NetworkOptions | None, progress: Progres
         for point, stand_in, is_registered in zip(given.points, adjusted.points, given.in_source_system)
     )
     warnings = [*given.warnings, *(finding.text for finding in findings), *incomplete_warnings(adjusted)]
+    warnings += computed_target_warnings(in_use)
     return FitPoints(
         registered=replace(given, points=points).only(kept),
         adjusted=adjusted.only(kept),

@@ -167,3 +167,39 @@ def test_check_points_in_one_district_do_not_pass_another(fitted, command, tmp_p
     source = np.random.default_rng(5).uniform((WEST, 450_000), (BORDER - 5, 451_000), (25, 2))
     checks = write_control(tmp_path / "checks.csv", source, truth(source, "서부"))
     assert not command("audit", checks, "--model", tmp_path / "m.json").passed
+
+
+def test_a_named_district_does_not_vouch_for_its_neighbour(fitted, command, tmp_path):
+    fitted()
+    named = ("--model", tmp_path / "m.json", "--district", "서부")
+    places = np.array([(WEST + 300, 450_300), (WEST + 700, 450_600)])
+    checks = write_control(tmp_path / "checks.csv", places, truth(places, "서부"))
+    for index, (ring, district) in enumerate(PARCELS[:2]):
+        path, is_astray = write_polygons(tmp_path / f"{index}.geojson", [ring], ["1"]), district != "서부"
+        result = command("convert", path, "-o", tmp_path / "out.geojson", *named, "--error-bound", "--overwrite")
+        (feature,) = json.loads((tmp_path / "out.geojson").read_text())["features"]
+        assert feature["properties"]["err_bound"] == pytest.approx(0.5 * is_astray, abs=0.03)
+        assert any("other districts" in warning for warning in result.warnings) == is_astray
+        assert command("audit", checks, *named, "--parcels", path, "--scale", 1200).passed != is_astray
+
+
+def test_other_districts_points_are_no_evidence_for_the_named_one(fitted, command, tmp_path):
+    fitted(counts=(4, 60))
+    for district, west, passes in (("서부", WEST, False), ("동부", BORDER, True)):
+        places = np.array([(west + 300, 450_300), (west + 700, 450_600)])
+        checks = write_control(tmp_path / "checks.csv", places, truth(places, district))
+        assert command("audit", checks, "--model", tmp_path / "m.json", "--district", district).passed == passes
+
+
+def test_a_named_mean_deviation_reaches_only_as_far_as_its_own_points(command, tmp_path):
+    source = np.random.default_rng(0).uniform((WEST, 450_000), (EAST, 451_000), (80, 2))
+    control = write_control(tmp_path / "control.csv", source, truth(source, "서부"))
+    names = np.where(source[:, 0] < BORDER, "서부", "동부")
+    write_rows(control, [{**row, "district": name} for row, name in zip(read_rows(control), names)])
+    command("fit", control, *SYSTEMS, "--mean-deviation", "-o", tmp_path / "m.json")
+    places = np.array([(WEST + 300, 450_300), (WEST + 700, 450_600)])
+    checks = write_control(tmp_path / "checks.csv", places, truth(places, "서부"))
+    named = ("--model", tmp_path / "m.json", "--district", "서부", "--scale", 1200)
+    for west, passes in ((WEST + 300, True), (EAST - 100, False)):
+        path = write_polygons(tmp_path / "p.geojson", [box(west, west + 20, 450_300, 450_320)], ["1"])
+        assert command("audit", checks, *named, "--parcels", path).passed == passes
