@@ -29,6 +29,7 @@ LAYERS = [
 # The modules that may import each optional package.
 OPTIONAL = {
     "gdal_access.py": ["osgeo"],
+    "gdal_reader.py": ["osgeo"],
     "xls.py": ["xlrd"],
     "frames.py": ["shapely"],
     "geometries.py": ["shapely", "geopandas"],

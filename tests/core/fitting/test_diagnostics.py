@@ -186,6 +186,6 @@ def test_the_report_is_self_contained_and_keeps_names_as_text(fit, tmp_path):
         name=[f"<script>{index}" for index in range(6)],
     )
     html = (tmp_path / "r.html").read_text(encoding="utf-8")
-    assert html.index('class="verdict') < html.index("Parameters") < html.index("<svg") < html.index("<h2>Points")
+    assert html.index('class="verdict') < html.index("<svg") < html.index("Parameters") < html.index("of each point")
     assert "&lt;script&gt;3" in html
     assert not any(text in html for text in ("<script", "<b>", "src=", "href="))
