@@ -37,6 +37,7 @@ from ...core.progress import SILENT, Progress
 from .crs import crs_of
 from .results import qgis_field
 from .snapshot import Snapshot, geometries_of
+from .time_zones import LostZones
 
 _FEATURES_AT_ONCE = 2000
 _READ_IN_PART_WHEN_CUT = (".shp", ".gpkg", ".gml", ".fgb")  # by QGIS, without a word
@@ -153,6 +154,7 @@ def _pour(layer: Snapshot, plan: Plan, sink: QgsFeatureSink, progress: Progress)
     guard, features, done = plan.guard(), layer.features(), 0
     rewrite = plan.rewrite(guard)
     without_geometry: list[int] = []
+    zones = LostZones(layer, isinstance(sink, QgsVectorFileWriter), progress)
     with concerning(layer.name):
         while block := list(islice(features, _FEATURES_AT_ONCE)):
             progress.reach(done / max(layer.count, 1))
@@ -163,6 +165,7 @@ def _pour(layer: Snapshot, plan: Plan, sink: QgsFeatureSink, progress: Progress)
                 if blob:
                     geometry.fromWkb(blob)
                     feature.setGeometry(geometry)
+            zones.see(block)
             layer.placements.move(block, plan.conversion.move)
             for feature, bound in zip(block, plain(bounds) if rewrite.added else ()):
                 feature.setAttributes([*feature.attributes(), bound])
@@ -170,7 +173,15 @@ def _pour(layer: Snapshot, plan: Plan, sink: QgsFeatureSink, progress: Progress)
                 raise _refused(sink.lastError())
             without_geometry += [done + 1 + index for index in indices(geometries.ends == geometries.begins)]
             done += len(block)
-    return LayerResult.of(layer.name, done, plan, [*guard.warnings(), *layer.placements.warnings]), without_geometry
+    warnings = [*guard.warnings(), *layer.placements.warnings, *zones.warnings()]
+    if layer.suffix == ".dxf":
+        warnings.append(
+            tr(
+                "Read through QGIS, a drawing loses its colours and the angle and size of its text. "
+                "'Convert many files' reads the file itself, and keeps the angle and size."
+            )
+        )
+    return LayerResult.of(layer.name, done, plan, warnings), without_geometry
 
 
 def _refused(cause: str) -> KoreanDatumError:
