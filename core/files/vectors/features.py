@@ -19,6 +19,7 @@ from .source import Field, Kind
 from .translation import check_losses, write_sources
 
 _FEATURES_AT_ONCE = 1000
+_OF_TEXT = (Kind.TEXT, Kind.DATE, Kind.DATETIME)  # text stays text, whatever it looks like
 _KINDS = {bool: Kind.BOOLEAN, int: Kind.INT32, float: Kind.REAL}
 
 
@@ -45,7 +46,7 @@ def write_features(
         with closing(GeoJson(place, progress)) as written:
             source = written.source(progress)
             source.name, source.declared_type = output.stem, NAMES.index(features.kind.upper())
-            found = {field.name: field for field in source.fields if field.kind is not Kind.TEXT}
+            found = {field.name: field for field in source.fields if field.kind not in _OF_TEXT}
             # Values cannot tell the type of a field that has none.
             source.fields = [found.get(name) or _declared(name, kind) for name, kind in features.fields.items()]
             rewrites = {source.name: Rewrite.unchanged(features.system)}

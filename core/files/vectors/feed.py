@@ -11,8 +11,10 @@ from pathlib import Path
 import numpy as np
 
 from ...arrays import indices
+from ...errors import KoreanDatumError
+from ...language import tr
 from ...progress import Progress
-from ..gdal_access import gdal_session
+from ..gdal_access import gdal_session, has_gdal
 from ..names import free_name
 from .geometry_types import STRAIGHTENED, base, code_of, has_m, has_z
 from .losses import Report
@@ -54,6 +56,10 @@ class Feed:
         chosen[geometries.owners[geometries.arcs]] = True
         if not chosen.any():
             return geometries
+        if not has_gdal():
+            raise KoreanDatumError(
+                tr("This format has no curves, and straightening them needs GDAL. Use QGIS, or choose a GeoPackage.")
+            )
         self.report.flattened += len(np.unique(geometries.owners[geometries.arcs]))
         blobs = geometries.wkbs()
         with gdal_session(Path(self.source.name)) as session:

@@ -23,7 +23,7 @@ from ..names import distinct_names
 from .gdal_values import field_of, text_of, value_of
 from .geometry_types import ANY, NAMES, base, from_flags
 from .layer import Dataset, GdalInput, Layer
-from .source import Block, Source
+from .source import Block, Field, Source
 from .wkb import Geometries
 
 _FEATURES_AT_ONCE, _BYTES_AT_ONCE, _FEATURES_BETWEEN_CHECKS = 2000, 2_000_000, 200
@@ -85,9 +85,13 @@ class GdalSource(Source):
                 raise damaged(tr("{read:,} of {count:,} features could be read", read=done, count=declared))
 
     def values(self, feature: Any) -> list[Any]:
+        return self.values_of(feature, self.fields)
+
+    @staticmethod
+    def values_of(feature: Any, fields: Sequence[Field]) -> list[Any]:
         return [
             value_of(feature, index, field.kind) if feature.IsFieldSetAndNotNull(index) else None
-            for index, field in enumerate(self.fields)
+            for index, field in enumerate(fields)
         ]
 
     def survey(self, progress: Progress) -> Counter[int]:

@@ -25,9 +25,9 @@ from .geometry_types import MULTILINE, MULTIPOINT, MULTIPOLYGON, base, common_ty
 from .layer import GdalInput
 from .source import Block, Field, Kind
 
-_LAYER_OPTIONS = {".fgb": ["SPATIAL_INDEX=NO"]}  # its index would reorder the features
 _OGR_NAMES = {kind: name for name, kind in KINDS.items()}
 _SUBTYPES = {Kind.BOOLEAN: Kind.INT32, Kind.INT16: Kind.INT32, Kind.FLOAT32: Kind.REAL, Kind.JSON: Kind.TEXT}
+_WITH_Z = 4  # among the traits of a geometry
 _MOMENT = re.compile(r"\d{4}[-/]\d\d[-/]\d\d")
 
 
@@ -54,21 +54,35 @@ def _check_room(place: Path) -> None:
 
 def _write(feed: Feed, place: Path, layer_type: int, progress: Progress) -> tuple[int, int]:
     """Returns the number of features, and of those without a vertex."""
-    suffix, total, empty = place.suffix.lower(), 0, 0
+    is_flatgeobuf, total, empty = place.suffix.lower() == ".fgb", 0, 0
     with gdal_session(Path(place.name)) as session:
-        driver = session.check(session.ogr.GetDriverByName(GDAL_DRIVERS[suffix]))
-        dataset, ogr_type = session.keep(driver.CreateDataSource(str(place))), session.type_of(layer_type)
-        reference, options = _reference(session, feed.target), _LAYER_OPTIONS.get(suffix, [])
-        layer = session.check(dataset.CreateLayer(place.stem, reference, ogr_type, options))
-        indices = [_create_field(session, layer, field) for field in feed.fields]
-        promoted_to = ogr_type if base(layer_type) in (MULTIPOINT, MULTILINE, MULTIPOLYGON) else None
+        options = ["SPATIAL_INDEX=NO"] if is_flatgeobuf else []  # its index would reorder the features
+        layer, indices = _create_layer(session, feed, place, layer_type, options)
+        is_multi = base(layer_type) in (MULTIPOINT, MULTILINE, MULTIPOLYGON)
+        promoted_to = session.type_of(layer_type) if is_multi else None
+        with_z = is_flatgeobuf and has_z(layer_type)  # it refuses a geometry without
         for block, boxes in feed.converted(progress):
             for blob, *values in zip(block.geometries.wkbs(), *block.columns):
-                _add_feature(session, layer, blob, promoted_to, zip(indices, values))
+                _add_feature(session, layer, _geometry(session, blob, promoted_to, with_z), zip(indices, values))
             total, empty = total + len(boxes), empty + int(np.isnan(boxes[:, 0]).sum())
         session.close_datasets()
         session.check()
+        if is_flatgeobuf and total == empty:  # without an index, GDAL writes the header only with a first geometry
+            place.unlink()
+            _create_layer(session, feed, place, layer_type, [])
+            session.close_datasets()
+            session.check()
     return total, empty
+
+
+def _create_layer(
+    session: Session, feed: Feed, place: Path, layer_type: int, options: list[str]
+) -> tuple[Any, list[int | None]]:
+    """Also returns the indices of its fields."""
+    driver = session.check(session.ogr.GetDriverByName(GDAL_DRIVERS[place.suffix.lower()]))
+    dataset, reference = session.keep(driver.CreateDataSource(str(place))), _reference(session, feed.target)
+    layer = session.check(dataset.CreateLayer(place.stem, reference, session.type_of(layer_type), options))
+    return layer, [_create_field(session, layer, field) for field in feed.fields]
 
 
 def _reference(session: Session, system: System) -> Any:
@@ -90,9 +104,16 @@ def _create_field(session: Session, layer: Any, field: Field) -> int | None:
     return before if layer.GetLayerDefn().GetFieldCount() > before else None
 
 
-def _add_feature(
-    session: Session, layer: Any, blob: bytes, promoted_to: int | None, values: Iterable[tuple[int | None, Any]]
-) -> None:
+def _geometry(session: Session, blob: bytes, promoted_to: int | None, with_z: bool) -> Any:
+    if not blob:
+        return None
+    geometry = session.check(session.ogr.CreateGeometryFromWkb(blob))
+    if with_z:
+        geometry.Set3D(True)
+    return geometry if promoted_to is None else session.ogr.ForceTo(geometry, promoted_to)
+
+
+def _add_feature(session: Session, layer: Any, geometry: Any, values: Iterable[tuple[int | None, Any]]) -> None:
     feature = session.ogr.Feature(layer.GetLayerDefn())
     for index, value in values:
         if index is None or value is None:
@@ -101,10 +122,9 @@ def _add_feature(
             feature.SetFieldBinaryFromHexString(index, value.hex())
         else:
             feature.SetField(index, value)
-    if blob:
-        geometry = session.check(session.ogr.CreateGeometryFromWkb(blob))
+    if geometry is not None:
         # A copy, since from GDAL 3.8 handing the geometry itself over costs more.
-        feature.SetGeometry(geometry if promoted_to is None else session.ogr.ForceTo(geometry, promoted_to))
+        feature.SetGeometry(geometry)
     session.check(layer.CreateFeature(feature) == 0 or None)
 
 
@@ -127,14 +147,17 @@ def _compare(feed: Feed, place: Path, total: int, empty: int, progress: Progress
     names = [field.name for field in sources[0].fields]
     report.lost_fields += [field.name for field in feed.fields if field.name not in names]
     shared = [
-        (each.name, old, names.index(each.name)) for old, each in enumerate(feed.source.fields) if each.name in names
+        (each.name, _same_single if each.kind is Kind.FLOAT32 else _same, old, names.index(each.name))
+        for old, each in enumerate(feed.source.fields)
+        if each.name in names
     ]
     with closing(sources[0].blocks(progress.part(0.2, 1))) as blocks:
         originals = _features(feed.unconverted(Progress(cancelled=progress.cancelled)))
         kept = (each for each in originals if each[0] or not report.dropped)
         for (traits, row), (new_traits, new_row) in zip(kept, _features(blocks)):
             report.flattened += bool(traits & ~new_traits)
-            report.altered.update(name for name, old, new in shared if not _same(row[old], new_row[new]))
+            report.given_heights += bool(traits and new_traits & ~traits & _WITH_Z)
+            report.altered.update(name for name, same, old, new in shared if not same(row[old], new_row[new]))
 
 
 def _features(blocks: Iterable[Block]) -> Iterator[tuple[int, Sequence[Any]]]:
@@ -143,7 +166,7 @@ def _features(blocks: Iterable[Block]) -> Iterator[tuple[int, Sequence[Any]]]:
         geometries = block.geometries
         filled, curved = np.zeros((2, len(block.places)), dtype=int)
         filled[geometries.owners], curved[geometries.owners[geometries.arcs]] = 1, 1
-        traits = filled * (1 + 2 * curved + 4 * has_z(geometries.types) + 8 * has_m(geometries.types))
+        traits = filled * (1 + 2 * curved + _WITH_Z * has_z(geometries.types) + 8 * has_m(geometries.types))
         yield from ((first, values) for first, *values in zip(traits.tolist(), *block.columns))
 
 
@@ -154,6 +177,16 @@ def _same(before: Any, after: Any) -> bool:
     if isinstance(before, float) and isinstance(after, (int, float)):
         return math.isclose(before, after, rel_tol=1e-14) or (math.isnan(before) and math.isnan(after))
     return _spelled(before) == _spelled(after)
+
+
+def _same_single(before: Any, after: Any) -> bool:
+    """One format gives 0.1 in single precision as 0.1, and another as 0.10000000149011612."""
+    if isinstance(before, float) and isinstance(after, float):
+        with np.errstate(over="ignore"):
+            single = np.float32(before)
+            if single == np.float32(after) and before in (float(single), float(str(single))):
+                return True
+    return _same(before, after)
 
 
 def _spelled(value: Any) -> str:

@@ -17,6 +17,7 @@ class Report:
     altered: Counter[str] = field(default_factory=Counter)  # values, by field
     flattened: int = 0
     dropped: int = 0  # features without a geometry, in a format that has no place for them
+    given_heights: int = 0  # geometries without heights, in a layer that must have them throughout
     warnings: list[str] = field(default_factory=list)
 
     def note_renamed(self, names: Sequence[str], new_names: Sequence[str]) -> None:
@@ -35,3 +36,9 @@ class Report:
         if self.dropped:
             losses.append(tr("{count:,} features are dropped.", count=self.dropped))
         return losses
+
+
+def zero_height_warnings(count: int) -> list[str]:
+    if not count:
+        return []
+    return [tr("{count:,} geometries lack heights where others have them, and get a height of 0 there.", count=count)]

@@ -36,7 +36,8 @@ def _translate(
         warnings.append(
             tr(
                 "Layer names, text and heights are kept. Blocks are exploded, arcs become short lines, and colours, "
-                "line types and fonts are dropped."
+                "line types and fonts are dropped. The angle and size of text become the fields TextAngle and "
+                "TextSize, as drawn and to three digits; its alignment is dropped."
             )
         )
     return warnings + dataset.decoding_notes()

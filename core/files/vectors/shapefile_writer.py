@@ -46,6 +46,8 @@ def write_shapefiles(feed: Feed, place_for: Callable[[str], Path], progress: Pro
             for family, (shapes, table) in writers.items():
                 if (chosen := of_feature == family).any():
                     shapes.write(block.geometries, boxes, chosen)
+                    if any(map(has_z, families[family])):
+                        feed.report.given_heights += int((chosen & ~empty & ~has_z(block.geometries.types)).sum())
                     table.write(_only(chosen, block.columns), int(chosen.sum()))
         for shapes, table in writers.values():
             shapes.finish()

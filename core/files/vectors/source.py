@@ -57,6 +57,7 @@ class Source(ABC):
     declared_type: int = ANY  # counts only for a layer without any geometry
     id_name = ""  # set where the blocks have ids, which must be distinct
     geometry_name = ""
+    lacking_height_is_zero = False  # as in a drawing; elsewhere it is unknown
 
     @abstractmethod
     def geometry_types(self, progress: Progress) -> set[int]:

@@ -13,6 +13,7 @@ from ...progress import Progress
 from ..suffixes import LAYERS
 from .feed import Feed
 from .layer import Dataset, Rewrite, output_for_layer
+from .losses import zero_height_warnings
 from .source import Source
 
 _GEOJSON = (".geojson", ".json")
@@ -48,7 +49,9 @@ def write_sources(
         with concerning(label), closing(Feed(source, rewrites[source.name])) as feed:
             _write_layer(feed, output, label, progress.part(index / len(sources), (index + 1) / len(sources)))
         prefix = f"{label}: " if label else ""
-        warnings += [prefix + warning for warning in [*source.notes(), *feed.report.warnings, *_lost_ids(feed, suffix)]]
+        heights = [] if source.lacking_height_is_zero else zero_height_warnings(feed.report.given_heights)
+        notes = [*source.notes(), *feed.report.warnings, *heights, *_lost_ids(feed, suffix)]
+        warnings += [prefix + note for note in notes]
         losses += [prefix + loss for loss in feed.report.losses()]
     return warnings, losses
 

@@ -16,6 +16,7 @@ from ....language import listing, tr
 from ....progress import SILENT, Progress
 from ...encodings import detect
 from ..layer import Dataset, GdalInput, Layer, Rewrite, read_prj, write_prj
+from ..source import Source
 from .account import counted
 from .gdal_copy import write_copy
 from .reading import open_records
@@ -63,6 +64,13 @@ class Dxf(Dataset, Layer):
         warnings = rewrite_drawing(self.path, self._survey, output, rewrite, progress)
         write_prj(output, rewrite.target)
         return warnings
+
+    def source(self, progress: Progress) -> Source:
+        from ..gdal_reader import open_with_gdal  # by need, for the start-up time of DXF to DXF
+        from .source import DrawingSource
+
+        with open_with_gdal(source := self.gdal_inputs()[0]) as (session, opened):
+            return DrawingSource(source, session, opened.GetLayer(0))
 
     def gdal_inputs(self) -> list[GdalInput]:
         survey = self._survey

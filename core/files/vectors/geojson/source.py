@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Generator, Sequence
-from typing import Any
 
 import numpy as np
 
 from ....language import listing, tr
 from ....progress import Progress
 from ...names import free_name
-from ..source import EXACT_IN_A_REAL, Block, Columns, Field, Kind, Source
+from ..losses import zero_height_warnings
+from ..source import Block, Columns, Field, Source
 from ..wkb import Geometries
 from .document import Document, parsed
 from .paths import Member, Paths
@@ -19,6 +19,7 @@ from .plain import PlainBlock
 from .spelling import parse, spell
 from .systems import check_systems
 from .to_wkb import to_wkb, type_of
+from .values import Values, typed
 
 _OF_A_FEATURE = {"type", "id", "geometry", "properties", "bbox", "crs", "coordinates", "geometries"}
 _OF_THE_ROOT = {"type", "name", "bbox", "crs"}
@@ -40,38 +41,13 @@ def stray_coordinates_warnings(count: int) -> list[str]:
     ]
 
 
-class _Values:
-    """What one property holds."""
-
-    def __init__(self) -> None:
-        self._types: set[type] = set()
-        self._largest = 0
-
-    def add(self, value: Any) -> None:
-        self._types.add(type(value))
-        if type(value) is int:
-            self._largest = max(self._largest, value, -1 - value)
-
-    @property
-    def kind(self) -> Kind:
-        """Text where no number could hold every digit."""
-        types = self._types - {type(None)}
-        if types == {bool}:
-            return Kind.BOOLEAN
-        if types and types <= {bool, int}:
-            return Kind.INT32 if self._largest < 2**31 else Kind.INT64 if self._largest < 2**63 else Kind.TEXT
-        if types and types <= {bool, int, float}:
-            return Kind.REAL if self._largest <= EXACT_IN_A_REAL else Kind.TEXT
-        return Kind.JSON if types and types <= {dict, list} else Kind.TEXT
-
-
 class GeoJsonSource(Source):
     def __init__(self, name: str, document: Document, system: str | None, progress: Progress) -> None:
         self.name, self._document, self._types = name, document, set[int]()
         self._foreign = set(document.root or ()) - _OF_THE_ROOT
-        self._strays = 0
-        values: dict[str, _Values] = defaultdict(_Values)
-        ids, has_own_ids = _Values(), False
+        self._strays = self._partly_flat = 0
+        values: dict[str, Values] = defaultdict(Values)
+        ids, has_own_ids = Values(), False
         for places, texts in document.blocks(Progress(cancelled=progress.cancelled)):
             for place, feature in zip(places, self._note_types(places, texts, system)):
                 properties, own_id = properties_of(feature), feature.get("id")
@@ -99,7 +75,7 @@ class GeoJsonSource(Source):
             yield Block(geometries, self._columns(features), np.array(places))
 
     def notes(self) -> list[str]:
-        notes = stray_coordinates_warnings(self._strays)
+        notes = stray_coordinates_warnings(self._strays) + zero_height_warnings(self._partly_flat)
         if names := listing(sorted(self._foreign)):
             notes.append(tr("These members are not fields, and are not carried over: {names}.", names=names))
         return notes
@@ -114,20 +90,15 @@ class GeoJsonSource(Source):
             paths = Paths([feature], [place])
             check_systems(paths.naming_systems, system)
             self._types.add(type_of(feature, paths, place))
+            sizes = set(map(len, paths.positions))
+            self._partly_flat += 2 in sizes and max(sizes) > 2
         return features
 
     def _columns(self, features: list[Member]) -> Columns:
         properties = list(map(properties_of, features))
         return [
-            _typed(field.kind, [each.get("id") for each in features])
+            typed(field.kind, [each.get("id") for each in features])
             if field is self._id_field
-            else _typed(field.kind, [each.get(field.name) for each in properties])
+            else typed(field.kind, [each.get(field.name) for each in properties])
             for field in self.fields
         ]
-
-
-def _typed(kind: Kind, values: list[Any]) -> list[Any]:
-    if kind in (Kind.TEXT, Kind.JSON):
-        return [value if value is None or type(value) is str else spell(value) for value in values]
-    number = float if kind is Kind.REAL else int
-    return [None if value is None else number(value) for value in values]

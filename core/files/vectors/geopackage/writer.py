@@ -10,7 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
+from ....errors import KoreanDatumError
 from ....geodesy.catalogue import CATALOGUE
+from ....language import tr
 from ....progress import Progress
 from ...names import distinct_names, free_name
 from ..feed import Feed
@@ -36,11 +38,20 @@ _TYPE_NAMES = {
     Kind.DATETIME: "DATETIME",
 }
 _PROHIBITED, _MANDATORY, _OPTIONAL = 0, 1, 2  # of Z and M
+_MOST_FIELDS = 1998  # SQLite's 2,000 columns, less the id and the geometry
 _RESERVED = re.compile("gpkg|rtree_|sqlite_", re.IGNORECASE)
 
 
 def write_geopackage(feed: Feed, output: Path, progress: Progress) -> None:
     """Adds the layer to `output`, which is a staged file: either new, or written by this function."""
+    if len(feed.fields) > _MOST_FIELDS:
+        raise KoreanDatumError(
+            tr(
+                "A GeoPackage layer holds {most:,} fields at most, not {count:,}. Remove some, or choose GeoJSON.",
+                most=_MOST_FIELDS,
+                count=len(feed.fields),
+            )
+        )
     types = feed.source.geometry_types(progress.part(0, 0.1))
     is_new = not output.exists()
     with sqlite_errors(), closing(connect(output)) as database:

@@ -136,3 +136,26 @@ def test_extended_data_and_attribute_tags_that_another_format_lacks_are_named(co
     warnings = command("convert", source, "-o", tmp_path / "b.gpkg", "--from", 5174).stderr
     assert "(XDATA) is left out: 지적." in warnings
     assert "without their tags: 점번호." in warnings
+
+
+@pytest.mark.parametrize("suffix", [".gpkg", ".shp"])
+def test_the_angle_and_size_of_text_become_fields(command, tmp_path, suffix):
+    document, place = ezdxf.new(), (198000, 451000)
+    space = document.modelspace()
+    space.add_text('a,a:3,s:9"', height=2.5, rotation=30.5).set_placement(place)
+    space.add_text("b,a:3", height=0.75).set_placement(place)
+    space.add_mtext("c", dxfattribs={"insert": place, "char_height": 3, "text_direction": (0, -1, 0)})
+    document.blocks.new("MARK").add_text("d", height=1, rotation=10)
+    space.add_blockref("MARK", place, {"rotation": 20, "xscale": 2, "yscale": 2})
+    space.add_point(place)
+    document.saveas(tmp_path / "a.dxf")
+    said = command("convert", tmp_path / "a.dxf", "-o", tmp_path / f"b{suffix}", "--from", 5174).stderr
+    found = [(row["TextAngle"], row["TextSize"]) for _, row in read_layer(tmp_path / f"b{suffix}")]
+    assert found == [(30.5, 2.5), (0, 0.75), (270, 3), (30, 2), (None, None)]
+    assert "TextAngle" in said
+
+
+def test_a_flat_entity_is_at_height_zero_without_remark(command, tmp_path):
+    flat = " 0 LWPOLYLINE 8 a 90 2 10 198000 20 451000 10 198020 20 451030"
+    source = drawing(tmp_path / "a.dxf", ENTITIES + flat)
+    assert "lack heights" not in command("convert", source, "-o", tmp_path / "b.shp", "--from", 5174).stderr
