@@ -24,6 +24,7 @@ from korean_datum.core.files.tables.options import TableOptions  # noqa: E402
 from korean_datum.core.files.tables.reader import read_table  # noqa: E402
 from korean_datum.core.files.tables.table import MemoryTable  # noqa: E402
 from korean_datum.core.jobs.identifying.identify import Evidence, identify_table  # noqa: E402
+from korean_datum.core.jobs.identifying.words import PROVINCES  # noqa: E402
 
 Row = tuple[str, float, float]
 OTHER_SYSTEMS = (2097, 5181, 5186, 5176, 5187, 5179, 5178, 4162, 32652)
@@ -74,14 +75,21 @@ def cut(rows: list[Row], words: int) -> list[list[Row]]:
     return list(groups.values())
 
 
+def report_provinces(rows: list[Row]) -> None:
+    """All the files together, since each holds only some provinces."""
+    for _, full_names, name in PROVINCES[:17]:
+        group = [row for row in rows if row[0].startswith((*full_names.split(), name + " "))]
+        print(f"{name}: {len(group)} rows; {outcome(group, 5174, north_first=False) if group else 'not tried'}")
+
+
 def main(paths: list[str]) -> None:
     files = [list(read_rows(Path(path))) for path in paths]
     provinces, districts = ([group for rows in files for group in cut(rows, words)] for words in (1, 2))
     print(f"{sum(map(len, files)):,} rows")
-    for name, groups in (("Provinces", provinces), ("시군구", districts)):
-        for size, least, most in (("30 rows or more", 30, np.inf), ("fewer", 1, 29)):
-            sized = [group for group in groups if least <= len(group) <= most]
-            report(f"{name}, {size}", (outcome(group, 5174, north_first=False) for group in sized))
+    for size, least, most in (("30 rows or more", 30, np.inf), ("fewer", 1, 29)):
+        sized = [group for group in districts if least <= len(group) <= most]
+        report(f"시군구, {size}", (outcome(group, 5174, north_first=False) for group in sized))
+    report_provinces([row for rows in files for row in rows])
     random = np.random.default_rng(0)
     large = [group for group in provinces + districts if len(group) >= 30]
     for size in (5, 15, 30):

@@ -20,10 +20,12 @@ from ...files.vectors.unreadable import RasterError
 from ...geodesy.systems import System
 from ...language import listing, tr
 from ...progress import SILENT, Progress
-from ..identifying.clues import layer_clues
+from ..identifying.clues import Clues, layer_clues
+from .layer_sources import choose_sources
 from .plan import Plan, foreseen_warnings, make_plan
 from .request import Request, unused_geoid
 from .results import FileResult, LayerResult
+from .source import Source
 
 
 def convert_file(path: Path, output: Path | None, request: Request, progress: Progress = SILENT) -> FileResult:
@@ -55,19 +57,20 @@ def check_destination(path: Path, output: Path, request: Request) -> list[str]:
 def plan_layers(
     layers: Sequence[Layer], request: Request, progress: Progress = SILENT, file_name: str = ""
 ) -> list[Plan]:
-    clues = {id(layer): layer_clues(layer, file_name) for layer in layers}
+    clues = [layer_clues(layer, file_name) for layer in layers]
+    settled = list(zip(layers, clues, choose_sources(request, layers, clues, file_name, progress)))
 
-    def plan(layer: Layer, zone: System | None = None) -> Plan:
+    def plan(layer: Layer, clues: Clues, source: Source, zone: System | None = None) -> Plan:
         with concerning(layer.name if len(layers) > 1 else ""):
-            made = make_plan(request, layer.crs_text, layer.sample, progress, zone, clues=clues[id(layer)])
+            made = make_plan(request, layer.crs_text, layer.sample, progress, zone, clues, source)
         made.warnings += [*(() if request.source else layer.crs_notes), *layer.text_notes, *unused_geoid(request)]
         return made
 
-    plans = [plan(layer) for layer in layers]
+    plans = [plan(*each) for each in settled]
     if len({each.target for each in plans}) > 1:
         # "auto" gave them different zones. They take the most usual one, so that they still overlay.
         zones = [each.target for each, layer in zip(plans, layers) if len(layer.sample)]
-        plans = [plan(layer, max(zones, key=zones.count)) for layer in layers]
+        plans = [plan(*each, max(zones, key=zones.count)) for each in settled]
     return plans
 
 

@@ -22,6 +22,7 @@ class Source:
     entry: Conversion | None = None  # the leg to WGS 84, if someone else has to compute it
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    is_contradicted: bool = False
 
 
 def choose_source(request: Request, declared: str | None, clues: Clues, progress: Progress) -> Source:
@@ -37,9 +38,11 @@ def choose_source(request: Request, declared: str | None, clues: Clues, progress
         source.notes += report.notes(finding) if finding.basis is Basis.STATEMENT else _support(finding)
         source.warnings += report.doubts(finding)
     elif declared and not request.source:
-        raise _contradicted_declaration(system, finding)
+        is_swapped = finding.winner and finding.winner.swapped
+        raise _swapped_axes(finding, clues) if is_swapped else _contradicted_declaration(system, finding)
     else:
         source.warnings.insert(0, _alarm(system, finding))
+        source.is_contradicted = True
     return source
 
 
@@ -51,6 +54,16 @@ def can_be_placed(system: System) -> bool:
 def _missing_source(finding: Finding | None) -> MissingSourceError:
     text = tr("It does not say which coordinate system it is in. Name the source (--from).")
     return MissingSourceError(f"{text} {report.undecided(finding)}".strip() if finding else text)
+
+
+def _swapped_axes(finding: Finding, clues: Clues) -> MissingSourceError:
+    """No source puts these right, so asking for one would mislead."""
+    remedy = (
+        tr("Name the columns the other way round (--east-column, --north-column).")
+        if clues.is_table
+        else tr("Exchange its east and north first, as Swap X and Y coordinates in QGIS does.")
+    )
+    return MissingSourceError(f"{report.verdict(finding)} {remedy}")
 
 
 def _stated_source(request: Request, declared: str | None) -> Source | None:
@@ -91,6 +104,8 @@ def _overruled(request: Request, declared: str, named: System) -> list[str]:
 
 def _found_source(clues: Clues, progress: Progress) -> Source:
     finding = weigh(clues, progress=progress) if len(clues.sample) else None
+    if finding and finding.winner and finding.winner.swapped and finding.basis is not Basis.POSITION:
+        raise _swapped_axes(finding, clues)
     if finding is None or finding.winner is None or finding.winner.swapped:
         raise _missing_source(finding)
     source = Source(Definition(finding.winner.system), warnings=report.doubts(finding))

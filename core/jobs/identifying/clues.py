@@ -162,12 +162,13 @@ def _by_attributes(samples: Sequence[FeatureSample], are_points: bool) -> Placed
     points: list[np.ndarray] = []
     places: list[Place | None] = []
     titles: list[str] = []
-    for features in samples:
-        columns = place_columns(features.names, features.rows)
+    found = [(features, place_columns(features.names, features.rows)) for features in samples]
+    found = [(features, columns) for features, columns in found if columns]
+    for features, columns in found:
         titles += [column.title for column in columns if column.title not in titles]
         for index, place in enumerate(row_places(columns)):
             if place:
-                most = max(1, _VERTICES // (len(features.rows) * len(samples)))
+                most = max(1, _VERTICES // (len(features.rows) * len(found)))
                 points.append(spread(np.vstack(features.shapes.of(index)), most))
                 places += [place] * len(points[-1])
     counted = Counted.ROWS if are_points else Counted.VERTICES

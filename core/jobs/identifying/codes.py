@@ -7,7 +7,8 @@ import re
 from ...geodesy.gazetteer import districts, province
 from ...geodesy.sheets import read_sheet
 from . import words
-from .places import DISTRICT, PROVINCE, TOWN, VILLAGE, Place
+from .addresses import read_address
+from .places import DISTRICT, PROVINCE, TOWN, VILLAGE, Place, distinct
 
 PARCEL_DIGITS = (19, 25)  # a PNU, and the building number that starts with one
 _PROVINCES = {prefix[:PROVINCE] for prefixes, _, _ in words.PROVINCES for prefix in prefixes}
@@ -47,7 +48,18 @@ def read_feature_id(text: str) -> Place | None:
 def read_file_name(name: str) -> Place | None:
     """Downloads are named for their sheet or their 시군구, as in 수치지도_376081986_2018 and LDREG_11680."""
     found = {_numbered_place(number) for number in re.findall("[0-9]+", name)} - {None}
+    found = found or _named_districts(name)
     return found.pop() if len(found) == 1 else None
+
+
+def _named_districts(name: str) -> set[Place | None]:
+    """As in 서울특별시_강남구_지적도. A province alone is so large that a wrong system may land in it too."""
+    found = (read_address(" ".join(re.findall("[가-힣]+", run))) for run in re.findall(words.DISTRICT_NAMES, name))
+    return {
+        Place(distinct(prefix[:DISTRICT] for prefix in place.prefixes), is_rough=True)
+        for place in found
+        if place and place.digits > PROVINCE
+    }
 
 
 def _numbered_place(number: str) -> Place | None:

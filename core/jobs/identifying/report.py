@@ -104,6 +104,18 @@ def doubts(finding: Finding) -> list[str]:
                     distance=FAR_AWAY / 1000,
                 )
             )
+    elif finding.standing:  # a line may run on far from its district, so being far is not enough
+        best = finding.winner or finding.standing[0]
+        if tally.strays(best) > _STRAY_SHARE * tally.total:
+            found.append(
+                tr(
+                    "As {system}, {count:,} of {total:,} vertices checked lie far from the place that they name, and "
+                    "another system puts them in it. The features may be in different systems.",
+                    system=best.label,
+                    count=tally.strays(best),
+                    total=tally.total,
+                )
+            )
     return found
 
 

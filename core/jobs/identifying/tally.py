@@ -36,6 +36,12 @@ class Tally:
     def far(self, candidate: Candidate) -> int:
         return int((self._grades(candidate) == FAR).sum())
 
+    def strays(self, candidate: Candidate) -> int:
+        """The most of its far points that one other reading puts in their place, as where layers have been merged."""
+        far = self._grades(candidate) == FAR
+        others = (each for each in self.candidates if not each.is_neighbour(candidate))
+        return max((int((self._grades(each)[far] == INSIDE).sum()) for each in others), default=0) if far.any() else 0
+
     def fits(self, candidate: Candidate) -> bool:
         """Whether it puts the data roughly where the rows say."""
         return self.far(candidate) <= _MOST_FAR_TO_FIT * self.total

@@ -66,6 +66,11 @@ WORD_GOES_ON = "(?!산\\s*\\d)[가-힣]|\\d+[가동]"  # 산 12 is a forest lot,
 LONE_NAME = "[가-힣][가-힣0-9·.]*[읍면동가로리](?![가-힣])"
 NUMBERED_WARD = "[가-힣]\\d+동$"  # as in 역삼1동, a 행정동, whose borders are not those of the 법정동
 WARD_NUMBER = "(?<=[가-힣])제?\\d+(?=동(?![가-힣]))"  # in an address, 역삼1동 stands for 역삼동
+# In a file's name. Without its province, 중구 is one of six.
+DISTRICT_NAMES = (
+    "(?<![가-힣])(?:" + "|".join(name for _, full, short in PROVINCES for name in (*full.split(), short)) + ")"
+    "(?:[ _-]*[가-힣]{1,5}?[시군구]){1,2}(?![가-힣])"
+)
 
 # Column titles.
 PLACE_TITLE = (

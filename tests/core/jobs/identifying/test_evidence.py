@@ -96,6 +96,19 @@ def test_a_polygon_layer_of_districts_decides_and_contradicts(command, tmp_path)
     assert "contradicts" in result.stderr
 
 
+def test_polygons_merged_from_two_systems_are_warned_of(command, tmp_path):
+    (features, codes), (others, _) = town_outlines(5186), town_outlines(5181)
+    path = write_shapefile(tmp_path / "a.shp", features[:37] + others[37:], CRS(5186).to_wkt("WKT1_ESRI"), codes)
+    assert "different systems" in " ".join(command("convert", path, "-o", tmp_path / "b.shp").warnings)
+
+
+def test_a_layer_with_swapped_axes_is_not_asked_for_its_source(command, tmp_path):
+    features, codes = town_outlines(5186)
+    path = write_shapefile(tmp_path / "a.shp", [[rings[0][:, ::-1]] for rings in features], None, codes)
+    error = command("convert", path, "-o", tmp_path / "b.shp", status=1).error
+    assert ("Swap X and Y" in error, "--from" in error) == (True, False)
+
+
 def test_lying_outside_the_zone_is_no_warning(command, tmp_path):
     path = write_shapefile(tmp_path / "a.shp", town_outlines(5186)[0], CRS(5186).to_wkt("WKT1_ESRI"), ["a"] * 41)
     result = command("identify", path)

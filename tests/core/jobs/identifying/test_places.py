@@ -97,6 +97,21 @@ def test_sheets_in_names_and_feature_ids():
     assert read_file_name("37608080_37705071.shp") is read_file_name("roads_20250123.shp") is None
 
 
+@pytest.mark.parametrize(
+    ("name", "prefixes"),
+    [
+        ("서울특별시_강남구_지적도.shp", ("11680",)),
+        ("2024_부산 중구_가로등.csv", ("26110",)),
+        ("경기도 수원시 팔달구_공원.csv", ("41115",)),
+        ("경상북도_해양관측_연구.csv", None),
+        ("중구_가로등.csv", None),
+        ("서울_강남구_경기_가평군.csv", None),
+    ],
+)
+def test_a_district_with_its_province_in_a_files_name(name, prefixes):
+    assert getattr(read_file_name(name), "prefixes", None) == prefixes
+
+
 def places_of(**columns):
     found = row_places(place_columns(list(columns), list(zip(*columns.values()))))
     return [place.prefixes if place else None for place in found]
