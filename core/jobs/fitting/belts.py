@@ -10,7 +10,7 @@ from ...files.tables.origins import belt_beside
 from ...files.tables.words import BELT_BY_MERIDIAN
 from ...fitting.control import ControlSet
 from ...geodesy.routes import exact_route, route
-from ...geodesy.systems import System
+from ...geodesy.systems import Box, System
 from ...language import listing, tr
 
 _MISLABELLED = 20_000.0  # metres; belts lie 50 km or more apart, and a wrong datum moves a point by under 1 km
@@ -28,14 +28,19 @@ def in_one_belt(control: ControlSet) -> ControlSet:
         rows = np.flatnonzero([point.origin == origin for point in points])
         registered, target = control.column("source")[rows].T, control.column("target")[rows].T
         denied = _gaps(origin, registered, control.target, target) > _MISLABELLED
-        # One origin column often speaks for both sides of its row.
+        moved = np.column_stack(exact_route(origin, control.source).move(*registered))
+        # One origin column often speaks for both sides of its row. A mislabelled point fits that too, but moves away.
         beside = _same_belt(origin, control.target)
-        if beside and denied.all() and (_gaps(origin, registered, beside, target) <= _MISLABELLED).all():
+        if (
+            beside
+            and denied.all()
+            and (_gaps(origin, registered, beside, target) <= _MISLABELLED).all()
+            and _adjoins(moved, control)
+        ):
             denied[:] = False
             for row, position in zip(rows, np.column_stack(exact_route(beside, control.target).move(*target)).tolist()):
                 points[row] = replace(points[row], target=tuple(position))
             notes.append(_moved(len(rows), beside, control.target))
-        moved = np.column_stack(exact_route(origin, control.source).move(*registered))
         for row, position in zip(rows[~denied], moved[~denied].tolist()):
             points[row] = replace(points[row], source=tuple(position), origin=None)
         if not denied.all():
@@ -55,6 +60,13 @@ def _same_belt(origin: System, target: System) -> System | None:
     """The belt of the target's series that has the origin's meridian."""
     belt = BELT_BY_MERIDIAN.get(str(round(origin.projection.central_meridian))) if origin.projection else None
     return belt_beside(target, belt) if belt else None
+
+
+def _adjoins(moved: np.ndarray, control: ControlSet) -> bool:
+    """Whether all lie near the points that are registered in the source's own belt."""
+    own = control.column("source")[[point.origin is None for point in control.points]]
+    own = own[np.isfinite(own).all(axis=1)]
+    return bool(len(own) and Box.around(*own.T).grown(_MISLABELLED).holds(*moved.T).all())
 
 
 def _moved(count: int, origin: System, system: System) -> str:

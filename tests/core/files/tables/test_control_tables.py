@@ -117,6 +117,12 @@ def test_points_of_another_belt_join_the_fit_unless_their_targets_deny_it(load):
     assert "P7" in joined.warnings[0]
 
 
+def test_a_mislabelled_point_is_not_moved_on_both_sides(load):
+    joined = in_one_belt(load(control_text("원점", ["중부"] * 7 + ["동부"])))
+    assert gap(joined.column("target"), CONTROL[:, 2:]) == 0
+    assert "P7" in joined.warnings[0]
+
+
 def test_an_origin_that_holds_for_both_sides_moves_both(load):
     (east, north), (new_east, new_north) = (
         between(5174, 5176, CONTROL[0, :2])[0],
