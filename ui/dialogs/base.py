@@ -70,6 +70,7 @@ class ToolDialog(QDialog):
         self.setWindowIcon(icon(name))
         self.body = QVBoxLayout(self)
         self.task: Task | None = None
+        self.side_tasks: list[Task] = []
         self._run: QPushButton | None = None
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
@@ -147,9 +148,26 @@ class ToolDialog(QDialog):
         self._set_task(task)
         task.start(for_project)
 
+    def start_beside(self, work: Callable[[Progress], Any], done: Callable[[Any], object]) -> None:
+        """Work that later work does not replace."""
+
+        def finish(result: Any, error: KoreanDatumError | None) -> None:
+            self.side_tasks.remove(task)
+            self._show_working()
+            with self.explaining():
+                if error:
+                    raise error
+                done(result)
+
+        task = Task(self.windowTitle(), work, finish)
+        task.progressChanged.connect(self._show_progress)
+        self.side_tasks.append(task)
+        self._show_working()
+        task.start()
+
     def cancel(self) -> None:
-        if self.task:
-            self.task.cancel()
+        for task in [self.task] if self.task else list(self.side_tasks):
+            task.cancel()
 
     def abandon(self) -> None:
         if self.task:
@@ -210,8 +228,10 @@ class ToolDialog(QDialog):
 
     def dispose(self) -> None:
         self._timer.stop()
-        if task := self.task:
-            self.abandon()
+        tasks, self.side_tasks = [*self.side_tasks, *filter(None, [self.task])], []
+        self._set_task(None)
+        for task in tasks:
+            task.abandon()
             task.waitForFinished(10_000)  # so that it has cleaned up before its code is unloaded
         self.close()
         self.leave_map()
@@ -229,9 +249,12 @@ class ToolDialog(QDialog):
     def _set_task(self, task: Task | None) -> None:
         self.task = task
         self._bar.setValue(0)
-        self.working.setVisible(task is not None)
+        self._show_working()
         if self._run:
             self._run.setEnabled(task is None)
+
+    def _show_working(self) -> None:
+        self.working.setVisible(bool(self.task or self.side_tasks))
 
 
 def order_tabs(window: QWidget) -> None:

@@ -12,6 +12,7 @@ from qgis.PyQt.QtGui import QColor, QFont, QPalette
 from qgis.PyQt.QtWidgets import QWidget
 
 from ...core.errors import KoreanDatumError
+from ...core.files.reports.document import number
 from ...core.fitting.control import CHECK, OFF, USED
 from ...core.fitting.methods import METHODS
 from ...core.geodesy.definitions import read_system
@@ -160,7 +161,7 @@ class PointsModel(QAbstractTableModel):
             return ""
         if column == "flagged":
             return tr("blunder?") if value else ""
-        return value if isinstance(value, str) else f"{value:.{9 if column in self._in_degrees else 3}f}"
+        return value if isinstance(value, str) else number(value, 9 if column in self._in_degrees else 3)
 
     def _look(self, row: Row, column: str, role: int) -> Any:
         is_edited = column in row.edits and row.standing != ADDED

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import astuple, replace
-from importlib import import_module
 from pathlib import Path
 
-from qgis.core import QgsProcessingUtils, QgsProject
+from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QFileDialog
@@ -25,6 +24,7 @@ from ...core.jobs.fitting.fit_files import FitFiles
 from ...core.jobs.fitting.job_file import JOB_SUFFIX, save_job, save_points
 from ...core.jobs.fitting.layers import residual_arrows, uncertainty_cells
 from ...core.jobs.fitting.report import fit_document
+from ...core.jobs.fitting.result import FitResult
 from ...core.jobs.fitting.suggestions import suggestion_layer
 from ...core.language import tr
 from ...core.progress import Progress
@@ -36,6 +36,7 @@ from ..layers.provenance import unfiled
 from ..layers.results import styled_layer
 from ..toolbox.parameters import TITLE_BLOCK
 from .base import ToolDialog
+from .fit_handover import Handover
 from .fit_inputs import absent_table_warnings, input_files, layer_at, snapshot_at, snapshots_of
 from .fit_snapping import RESULT_MARK
 from .fit_workspace import Workspace
@@ -90,13 +91,13 @@ class Actions:
             if parcels:
                 schedule = Schedule(parcels, Request(model=result.model), usual_id_field(parcels), progress)
                 document = replace(document, sections=[*document.sections, schedule.sections])
-            files.write(document, {})
+            files.write(document, {}, progress)
 
         def done(_: None) -> None:
-            self._tell_written(path)
+            self._tell_written(path, self._if_outdated(result))
             QDesktopServices.openUrl(QUrl.fromLocalFile(str(path)))
 
-        self.dialog.start(write, done)
+        self.dialog.start_beside(write, done)
 
     def add_layers(self) -> None:
         result, outcome = self.workspace.result(), self.workspace.outcome
@@ -111,26 +112,23 @@ class Actions:
         self.dialog.opener("convert.ConvertDialog").use_model(self.workspace)
 
     def audit(self) -> None:
-        result, settings = self.workspace.result(), self.workspace.job.settings
-        points = Path(QgsProcessingUtils.generateTempFilename("points.csv"))
-        save_points(self.workspace.job.control(), points)
-        given: dict[str, object] = {"POINTS": str(points), **dict(zip(TITLE_BLOCK, astuple(settings.title_block)))}
-        if settings.tolerance.strip():
-            given["TOLERANCE"] = result.judgement.tolerance
+        settings = self.workspace.job.settings
+        given: dict[str, object] = dict(zip(TITLE_BLOCK, astuple(settings.title_block)))
         if settings.parcels and (parcels := layer_at(settings.parcels)):
             given["PARCELS"] = parcels.id()
-        self._run_with_model("audit", given)
+        Handover(self.workspace, "audit", given)
 
     def export(self) -> None:
-        self._run_with_model("export", {})
+        Handover(self.workspace, "export", {})
 
     def set_operation(self) -> None:
-        model, folder = self.workspace.model(), grid_folder(QgsProject.instance())
+        result, folder = self.workspace.result(), grid_folder(QgsProject.instance())
 
         def done(apply: Callable[[QgsProject], list[str]]) -> None:
-            self.workspace.tell(" ".join(apply(QgsProject.instance())))
+            warnings = self._if_outdated(result)
+            self.workspace.tell(" ".join([*apply(QgsProject.instance()), *warnings]), "doubtful" if warnings else "")
 
-        self.dialog.start(lambda progress: prepare_operation(model, folder, progress), done)
+        self.dialog.start_beside(lambda progress: prepare_operation(result.model, folder, progress), done)
 
     @property
     def _inputs(self) -> list[Path]:
@@ -140,7 +138,14 @@ class Actions:
 
     @property
     def _folder(self) -> str:
-        return str(self.dialog.memory.read("folder") or "")
+        table = next(iter(self.workspace.job.settings.inputs), None)
+        return str(self.dialog.memory.read("folder") or (table.parent if table else ""))
+
+    def _if_outdated(self, result: FitResult) -> list[str]:
+        is_current = self.workspace.outcome is not None and self.workspace.outcome.result is result
+        return (
+            [] if is_current else [tr("The fit changed meanwhile. This is of the earlier one; repeat it for the new.")]
+        )
 
     def _write_job(self, path: Path) -> None:
         self.workspace.catch_up()
@@ -161,8 +166,3 @@ class Actions:
         path = Path(name if name.lower().endswith(tuple(suffixes)) else name + chosen)
         self.dialog.memory.write("folder", str(path.parent))
         return path if self.dialog.may_write(path, self._inputs) else None
-
-    def _run_with_model(self, algorithm: str, given: dict[str, object]) -> None:
-        path = Path(QgsProcessingUtils.generateTempFilename("model.json"))
-        save_model(self.workspace.model(), path)
-        import_module("processing").execAlgorithmDialog(f"koreandatum:{algorithm}", {**given, "MODEL": str(path)})

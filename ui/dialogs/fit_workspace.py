@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +15,7 @@ from ...core.files.model_file import is_model_file, load_model
 from ...core.fitting.control import ControlSet
 from ...core.fitting.model import Model
 from ...core.jobs.fitting.job import History, Job
-from ...core.jobs.fitting.job_file import JOB_SUFFIX, job_from_text, job_text, load_job
+from ...core.jobs.fitting.job_file import JOB_SUFFIX, load_job
 from ...core.jobs.fitting.job_from_model import departure, job_from_model
 from ...core.jobs.fitting.job_outcome import Outcome, fit_job
 from ...core.jobs.fitting.job_settings import TO_BE_CHOSEN, Settings
@@ -24,12 +23,12 @@ from ...core.jobs.fitting.result import FitResult
 from ...core.language import tr
 from .base import ToolDialog
 from .fit_inputs import Inputs, absent_table_warnings, snapshot_at
+from .fit_project import has_job, keep_job, kept_job
 
 REMEMBERED = ("file", "source", "target", "method", "adjust", "geoid_height", "distortion")  # between sessions
 _NOT_IN_A_MODEL = ("districts", "district_field", "baselines", "distances")
 _INSTANT_POINTS = 100  # a plain fit of this many is over before a progress bar could be read
 _PAUSE, _LOOK_EVERY = 150, 1000  # milliseconds
-_SCOPE, _JOB, _PATH = "korean_datum", "fit_job", "fit_job_path"  # in the project
 
 
 class Workspace(QObject):
@@ -60,6 +59,7 @@ class Workspace(QObject):
         self._connections = [
             project.cleared.connect(self._close),
             project.readProject.connect(self._restore),
+            project.writeProject.connect(self._keep_with_new_folder),
             project.layersRemoved.connect(self._look_if_shown),
         ]
         self._restore()
@@ -159,6 +159,7 @@ class Workspace(QObject):
         self.message = "", ""
         self._saved = None
         self._opened = None
+        self._is_kept = False  # in the project
         self._invalidate()
 
     def _blank(self) -> Job:
@@ -185,9 +186,8 @@ class Workspace(QObject):
     def _publish(self) -> None:
         """Work is kept in the project, so that QGIS asks before it is lost, and no other project has it."""
         if self.history.past or self.history.future or self.job.path:
-            project = QgsProject.instance()
-            project.writeEntry(_SCOPE, _JOB, job_text(self.job))
-            project.writeEntry(_SCOPE, _PATH, str(self.job.path or ""))
+            keep_job(self.job, QgsProject.instance())
+            self._is_kept = True
         self.job_changed.emit()
         self.status_changed.emit()
 
@@ -275,11 +275,16 @@ class Workspace(QObject):
         self._publish()
         self.closed.emit()
 
+    def _keep_with_new_folder(self) -> None:
+        """A job that could not be read, such as one of a newer release, is left as it is."""
+        if self._is_kept:
+            keep_job(self.job, QgsProject.instance())
+
     def _restore(self) -> None:
-        text, path = (QgsProject.instance().readEntry(_SCOPE, key)[0] for key in (_JOB, _PATH))
-        if text:
+        if has_job(QgsProject.instance()):
             try:
-                self._begin(replace(job_from_text(text), path=Path(path) if path else None))
+                self._begin(kept_job(QgsProject.instance()))
+                self._is_kept = True
             except KoreanDatumError as error:
                 self.tell(str(error), "bad")
             self.job_changed.emit()

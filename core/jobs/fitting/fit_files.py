@@ -15,6 +15,7 @@ from ...files.reports.document import Document
 from ...files.reports.filing import Filing
 from ...files.vectors.features import write_features
 from ...language import tr
+from ...progress import SILENT, Progress
 from .layers import residual_arrows, uncertainty_cells
 from .network_report import write_adjusted
 from .result import FitResult
@@ -60,14 +61,16 @@ class FitFiles:
         check_outputs(self.paths.values(), checked.inputs, self.overwrite)
         return checked
 
-    def write(self, document: Document, writers: Writers) -> None:
+    def write(self, document: Document, writers: Writers, progress: Progress = SILENT) -> None:
         inputs = self.check().inputs
         if self.report or self.workbook:
             document = self.filing.completed(document, inputs)
-        writers = {
-            **dict.fromkeys(("report", "workbook"), lambda path: self.filing.writer(path)(document, path)),
-            **writers,
-        }
+
+        def write_report(path: Path) -> None:
+            self.filing.writer(path)(document, path)
+            progress.check()  # before it replaces anything
+
+        writers = {"report": write_report, "workbook": write_report, **writers}
         if impossible := [path for name, path in self.paths.items() if name not in writers]:
             raise KoreanDatumError(
                 tr(

@@ -64,8 +64,7 @@ class Job:
     def with_table(self, table: ControlSet | None) -> tuple[Job, list[str]]:
         """After a reading, with the edits carried over. Also returns what the user should hear of that."""
         rows, remarks = merged(self.rows, table.points if table else (), self._new_keys())
-        before = {row.key: row.read for row in self.rows if row.standing == IN_TABLE}
-        after = {row.key: row.read for row in rows if row.standing == IN_TABLE}
+        before, after = (_unnamed_readings(each) for each in (self.rows, rows))
         if before and after and before != after:
             text = tr(
                 "Read again: {changed} points differ, {new} are new and {gone} are gone.",
@@ -74,6 +73,11 @@ class Job:
                 gone=len(before.keys() - after.keys()),
             )
             remarks.insert(0, text)
+        if after and not before and (added := [row for row in rows if row.standing == ADDED and row.key in self.shown]):
+            text = tr(
+                "Points that were added by hand stay with this table: {names}. Delete them if they do not belong."
+            )
+            remarks.append(text.format(names=_names(added, 12)))
         reading = Reading(table.name, table.notes, table.warnings) if table else Reading()
         return replace(self, rows=tuple(rows), reading=reading), remarks
 
@@ -127,6 +131,9 @@ class Job:
             tr("Edited after reading: {names}."): [
                 row for row in of_table if set(row.edits) - {"role"} and not row.deleted
             ],
+            tr("Taken into the fit after reading: {names}."): [
+                row for row in of_table if row.edits.get("role") == USED and not row.deleted
+            ],
             tr("Deleted after reading: {names}."): [row for row in of_table if row.deleted],
         }
         return [text.format(names=_names(rows, 50)) for text, rows in groups.items() if rows]
@@ -176,6 +183,11 @@ class History:
         if source:
             destination.append(self.job)
             self.job, self._topic = source.pop(), ""
+
+
+def _unnamed_readings(rows: Sequence[Row]) -> dict[int, Values]:
+    """Where the names are only the rows' numbers, one row less would change them all."""
+    return {row.key: {**row.read, "name": ""} for row in rows if row.standing == IN_TABLE}
 
 
 def _names(rows: Sequence[Row], most: int) -> str:

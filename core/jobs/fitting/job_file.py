@@ -6,7 +6,7 @@ import json
 import os
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -73,6 +73,21 @@ def job_from_text(text: str, path: Path | None = None) -> Job:
         raise
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError, OverflowError) as error:
         raise KoreanDatumError(tr("The job is damaged ({cause}). Restore it from a copy.", cause=error)) from None
+
+
+def moved(job: Job, old_folder: Path, new_folder: Path) -> Job:
+    """With its inputs and its own file at their places from the new folder, where they exist there."""
+
+    def found(path: str | Path) -> str:
+        with suppress(ValueError):  # on another drive
+            if (beside := new_folder / os.path.relpath(path, old_folder)).is_file():
+                return os.path.normpath(beside)
+        return str(path)
+
+    if old_folder == new_folder:
+        return job
+    paths: dict[str, Any] = {name: found(text) for name in PATHS if (text := getattr(job.settings, name))}
+    return replace(job, settings=replace(job.settings, **paths), path=Path(found(job.path)) if job.path else None)
 
 
 def save_points(control: ControlSet, path: Path, inputs: Iterable[Input] = (), overwrite: bool = False) -> list[str]:

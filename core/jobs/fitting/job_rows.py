@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ...fitting.control import ControlPoint
+from ...fitting.control import USED, ControlPoint
 from ...language import listing, tr
 
 COORDINATES = ("source_north", "source_east", "target_north", "target_east")  # as a surveyor lists them
@@ -61,6 +61,8 @@ def blank_point(name: str) -> ControlPoint:
 def merged(rows: Sequence[Row], points: Sequence[ControlPoint], keys: Iterator[int]) -> tuple[list[Row], list[str]]:
     """The rows after the table has been read again, and the edits that gave way to a newer value in it."""
     readings = [values_of(point) for point in points]
+    marks = set(map(_name_and_place, readings)) - {_name_and_place(row.read) for row in rows if row.standing != ADDED}
+    rows = [_taken_in(row) if row.standing == ADDED and _name_and_place(row.values) in marks else row for row in rows]
     partners = _partners([row for row in rows if row.standing != ADDED], readings)
     result, overruled = [], []
     for index, read in enumerate(readings):
@@ -84,16 +86,26 @@ def set_aside(rows: Sequence[Row], standing: str) -> list[Row]:
     return [row if row.standing in (ADDED, FORMER) else replace(row, standing=standing) for row in kept]
 
 
+def _taken_in(row: Row) -> Row:
+    """An added point that the table now has too becomes the table's, or it would count twice. Its tick stays."""
+    role = row.values["role"]
+    return Row(row.key, {**row.values, "role": USED}, IN_TABLE, {} if role == USED else {"role": role})
+
+
+def _place(values: Values) -> tuple[Any, ...]:
+    return tuple(values[name] for name in COORDINATES)
+
+
+def _name_and_place(values: Values) -> Hashable:
+    return values["name"], _place(values)
+
+
 def _partners(rows: Sequence[Row], readings: Sequence[Values]) -> dict[int, Row]:
     """The old row of each reading. Another table may use the same names for other points, so those need more."""
-
-    def place(values: Values) -> tuple[Any, ...]:
-        return tuple(values[name] for name in COORDINATES)
-
     same_table = [row for row in rows if row.standing != FORMER]
     passes: list[tuple[Sequence[Row], Callable[[Values], Hashable]]] = [
-        (rows, lambda values: (values["name"], place(values))),
-        (same_table, place),  # before the name, which in a table without names is only the row's number
+        (rows, _name_and_place),
+        (same_table, _place),  # before the name, which in a table without names is only the row's number
         (same_table, lambda values: values["name"]),
     ]
     partners: dict[int, Row] = {}

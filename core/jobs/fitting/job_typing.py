@@ -59,14 +59,17 @@ def typed_value(job: Job, column: str, text: str) -> Any:
 def pasted(job: Job, text: str, keys: Sequence[int], columns: Sequence[str]) -> tuple[Job, str]:
     """Returns the job and what was done.
 
-    Rows with both sides are whole points, which update those of their names or are added. A narrower block fills
-    the cells from the cursor on: `keys` and `columns` start there.
+    Rows with both sides, or with a name and one side, update the points of their names or are added. Any other block
+    fills the cells from the cursor on: `keys` and `columns` start there.
     """
     cells = _split(text)
     if not cells:
         raise KoreanDatumError(tr("There is nothing to paste. Copy cells in a spreadsheet first."))
     if max(map(len, cells)) >= len(COORDINATES):
         return _with_whole_points(job, _read_block(job, cells))
+    if _has_names_and_one_side(job, cells, columns):
+        job, keys, columns = _places_by_name(job, [line[0] if line else "" for line in cells], columns)
+        cells = [line[1:] for line in cells]
     if max(map(len, cells)) > len(columns):
         raise KoreanDatumError(tr("The pasted cells do not fit here. Click the cell where they should start."))
     keys = list(keys[: len(cells)])
@@ -106,6 +109,29 @@ def _split(text: str) -> list[list[str]]:
     filled = [(row, column) for row, line in enumerate(cells) for column, cell in enumerate(line) if cell.strip()]
     height, width = (max((place[axis] + 1 for place in filled), default=0) for axis in (0, 1))
     return [[cell.strip() for cell in line[:width]] for line in cells[:height]]
+
+
+def _has_names_and_one_side(job: Job, cells: list[list[str]], columns: Sequence[str]) -> bool:
+    """Names may be numbers, so from the source's X three numbers are cells, unless the first is a point's name."""
+    if max(map(len, cells)) != 3 or not columns or columns[0] not in ("name", "source_north", "target_north"):
+        return False
+    names = {row.values["name"] for row in job.shown.values()}
+    firsts = [line[0] for line in cells if line and line[0]]
+    return columns[0] != "source_north" or any(first in names or not is_number(first) for first in firsts)
+
+
+def _places_by_name(job: Job, names: list[str], columns: Sequence[str]) -> tuple[Job, list[int], Sequence[str]]:
+    """The job with a point of each name, their keys, and the two columns to fill."""
+    known = Counter(row.values["name"] for row in job.shown.values())
+    if "" in names:
+        raise KoreanDatumError(tr("A point needs a name. Type one."))
+    if repeated := [name for name, count in Counter(names).items() if count > 1 or known[name] > 1]:
+        raise KoreanDatumError(tr("Several points are named {names}. Rename them first.", names=listing(repeated)))
+    if columns[0] == "name" and any(known[name] for name in names):
+        raise KoreanDatumError(tr("Which side are these of? Click a cell in that side's X column, and paste again."))
+    job = job.with_points([blank_point(name) for name in names if not known[name]])
+    keys = {row.values["name"]: key for key, row in job.shown.items()}
+    return job, [keys[name] for name in names], [column for column in columns if column != "name"][:2]
 
 
 def _read_block(job: Job, cells: list[list[str]]) -> ControlSet:

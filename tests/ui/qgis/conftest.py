@@ -35,7 +35,7 @@ def settle():
         while time.monotonic() - quiet_since < 0.2:
             QgsApplication.processEvents()
             time.sleep(0.005)
-            if getattr(dialog, "task", None):
+            if getattr(dialog, "task", None) or getattr(dialog, "side_tasks", None):
                 quiet_since = time.monotonic()
             assert time.monotonic() - started < 120
         return dialog.notes.toPlainText()

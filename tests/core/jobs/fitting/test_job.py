@@ -101,6 +101,45 @@ def test_a_paste_updates_by_name_adds_the_nameless_and_fills_cells():
         pasted(job, "1\n37-30-00", [1, 2], COORDINATES)
 
 
+def test_a_name_and_one_side_go_to_the_point_of_that_name_and_never_to_the_cursor():
+    job, text = started(), "P05\t11\t12\n101\t21\t22\n"
+    for side, columns in (("source", COORDINATES), ("target", COORDINATES[2:])):
+        points = by_name(pasted(job, text, [1, 2], columns)[0])
+        assert (getattr(points["P05"], side), getattr(points["101"], side)) == ((12, 11), (22, 21))
+        assert (points["P01"].source, points["P01"].target, len(points)) == (FIRST.source, FIRST.target, 65)
+    assert list(by_name(pasted(job, "Q\t1\t2", [1], ["name", *COORDINATES])[0])) == [*by_name(job), "Q"]
+    assert by_name(pasted(job, "1\t2\t3", [1], COORDINATES)[0])["P01"].source == (2, 1)
+    with pytest.raises(KoreanDatumError, match="Which side"):
+        pasted(job, text, [1, 2], ["name", *COORDINATES])
+    with pytest.raises(KoreanDatumError, match="named P05"):
+        pasted(job, text + "P05\t1\t2", [1], COORDINATES)
+
+
+def test_an_added_point_is_named_with_another_table_and_counts_once_in_one_that_has_it():
+    extra = replace(FIRST, name="extra", source=(5.0, 6.0))
+    job = started().with_points([extra]).ticked([65], "check", True)
+    assert job.with_table(TABLE)[1] == []
+    assert "stay with this table: extra." in job.with_settings(file="other.csv").with_table(TABLE)[1][0]
+    for chosen in (job, job.with_settings(file="saved.csv")):
+        points = chosen.with_table(having([*TABLE.points, extra]))[0].control().points
+        assert [point.role for point in points if point.name == "extra"] == ["check"]
+
+
+def test_numbered_points_do_not_differ_because_one_before_them_has_gone():
+    def numbered(points):
+        return having(replace(point, name=str(number)) for number, point in enumerate(points))
+
+    job = Job().with_table(numbered(TABLE.points))[0]
+    assert job.with_table(numbered(TABLE.points[1:]))[1] == ["Read again: 0 points differ, 0 are new and 1 are gone."]
+
+
+def test_a_check_point_that_is_taken_into_the_fit_is_named_for_the_report():
+    key, row = next((key, row) for key, row in started().shown.items() if row.point.role == "check")
+    assert (
+        f"Taken into the fit after reading: {row.point.name}." in started().ticked([key], "used", True).control().notes
+    )
+
+
 def test_in_local_planes_untitled_numbers_are_north_first():
     job = Job(Settings(source="LOCAL-GARI", target="LOCAL"))
     (point,) = pasted(job, "101\t1000.5\t2000.5\t3000.5\t4000.5", [], [])[0].control().points

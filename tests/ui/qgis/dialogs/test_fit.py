@@ -2,10 +2,10 @@
 
 import json
 import shutil
+import threading
 
-import processing
 import pytest
-from qgis.core import QgsProject, QgsSettings, QgsVectorLayer, QgsVectorLayerUtils
+from qgis.core import QgsProcessingException, QgsProject, QgsSettings, QgsVectorLayer, QgsVectorLayerUtils
 from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtGui import QContextMenuEvent
 from qgis.PyQt.QtTest import QTest
@@ -14,6 +14,7 @@ from qgis.PyQt.QtWidgets import QApplication
 from dialog_support import add, choose, first_vertex
 from korean_datum.core import fit, load_model
 from korean_datum.ui.dialogs import fit_points, fit_results
+from korean_datum.ui.dialogs.fit_handover import Handover
 from support import DATA, SAMPLES, gap, write_layer
 from workbench_support import (
     CONTROL,
@@ -245,15 +246,97 @@ def test_work_stays_with_its_project(plugin, settle, table, tmp_path):
     assert "extra" in column(restarted(plugin), "name")
 
 
-def test_the_audit_gets_the_points_with_their_ticks(plugin, settle, table, monkeypatch, run):
-    dialog, given = opened_on(plugin, settle, table), {}
+@pytest.mark.parametrize("carry", [shutil.copytree, shutil.move])
+def test_a_project_in_another_folder_uses_the_table_and_the_job_beside_it(plugin, settle, tmp_path, monkeypatch, carry):
+    (first := tmp_path / "first").mkdir()
+    dialog = opened_on(plugin, settle, shutil.copy(SAMPLES / "control.csv", first))
+    tick(dialog, "P03", "used")
+    answer_file_dialogs(monkeypatch, first / "day.kdjob")
+    QTest.keyClick(dialog.table, KEY.Key_S, CONTROL)
+    QgsProject.instance().write(str(first / "project.qgz"))
+    assert not QgsProject.instance().isDirty()
+    QgsProject.instance().clear()
+    carry(first, second := tmp_path / "second")
+    rewrite(second / "control.csv", "197521.235", "197521.240")
+    QgsProject.instance().read(str(second / "project.qgz"))
+    settle(dialog)
+    assert (fitted(dialog, "target_easting")["P01"], fitted(dialog)["P03"]) == (197521.240, "off")
+    QTest.keyClick(dialog.table, KEY.Key_S, CONTROL)
+    assert [path.parent for path in tmp_path.glob("*/day.kdjob") if b"197521.24," in path.read_bytes()] == [second]
+
+
+def test_a_projects_job_that_cannot_be_read_outlasts_a_save(plugin, tmp_path):
+    newer = '{"format": "korean-datum-job", "format_version": 99}'
+    QgsProject.instance().writeEntry("korean_datum", "fit_job", newer)
+    assert "newer release" in plugin.open("fit.FitDialog").notes.toPlainText()
+    QgsProject.instance().write(str(tmp_path / "project.qgs"))
+    assert QgsProject.instance().readEntry("korean_datum", "fit_job")[0] == newer
+
+
+def test_the_audit_gets_the_points_with_their_ticks_and_follows_each_refit(
+    plugin, settle, table, run, qgis_iface, monkeypatch
+):
+    monkeypatch.setattr("processing.gui.ParametersPanel.iface", None)  # the stand-in has no browser
+    dialog = opened_on(plugin, settle, table)
     tick(dialog, "P01", "check")
     tick(dialog, "P02", "used")
-    monkeypatch.setattr(processing, "execAlgorithmDialog", lambda _name, parameters: given.update(parameters))
     choose_in_menu(dialog, "Audit…")
-    assert "55 of these points took part in the fit" in run("audit", **given)["log"]
-    audited = fit(given["POINTS"], 5174, 5186)
-    assert {point["name"]: point["role"] for point in audited.points} == fitted(dialog)
+    window = qgis_iface.mainWindow().findChildren(Handover)[-1].window
+
+    def given():
+        values = window.createProcessingParameters()
+        return {name: values[name] for name in ("MODEL", "POINTS", "TOLERANCE")}
+
+    first = given()
+    assert "55 of these points took part in the fit" in run("audit", **first)["log"]
+    tick(dialog, "P03", "used")
+    type_into(dialog.steps.tolerance, "0.25")
+    settle(dialog)
+    assert {point["name"]: point["role"] for point in fit(given()["POINTS"], 5174, 5186).points} == fitted(dialog)
+    assert "54 of these points took part in the fit" in run("audit", **given())["log"]
+    assert (given()["TOLERANCE"], "55 of these" in run("audit", **first)["log"]) == (0.25, True)
+    type_into(dialog.steps.tolerance, "abc")
+    settle(dialog)
+    with pytest.raises(QgsProcessingException):
+        run("audit", **given())
+    QgsProject.instance().clear()
+    assert not window.isVisible()
+
+
+def test_a_report_is_finished_through_a_refit_and_can_be_cancelled(plugin, settle, table, tmp_path, monkeypatch):
+    parcels, dialog, may_end = add(SAMPLES / "parcels.shp"), opened_on(plugin, settle, table), threading.Event()
+    document = fit_results.fit_document
+    monkeypatch.setattr(fit_results, "fit_document", lambda result: may_end.wait(30) and document(result))
+    monkeypatch.setattr(fit_results.QDesktopServices, "openUrl", lambda _: None)
+    choose_in_menu(dialog, "Report…")
+    dialog.steps.parcels.setLayer(parcels)
+    answer_file_dialogs(monkeypatch, tmp_path / "r.html")
+    press(dialog, "Save the report…")
+    tick(dialog, "P01", "used")
+    QTest.qWait(300)
+    assert (fitted(dialog)["P01"], dialog.working.isVisible()) == ("off", True)
+    may_end.set()
+    assert "r.html. The fit changed meanwhile" in settle(dialog)
+    assert "fitted to 57 control points" in (tmp_path / "r.html").read_text(encoding="utf-8")
+    may_end.clear()
+    answer_file_dialogs(monkeypatch, tmp_path / "s.html")
+    press(dialog, "Save the report…")
+    press(dialog, "Cancel")
+    may_end.set()
+    assert "ancelled" in settle(dialog)
+    assert not (tmp_path / "s.html").exists()
+
+
+def test_new_coordinates_are_pasted_by_name_into_the_side_of_the_cursor(plugin, settle, table):
+    dialog = opened_on(plugin, settle, table)
+    before = fitted(dialog, "target_easting")
+    click_cell(dialog, "P05")
+    paste(dialog, "P01\t550755.25\t197521.24\r\n")
+    assert "Which side" in settle(dialog)
+    click_cell(dialog, "P05", "target_north")
+    QTest.keyClick(dialog.table, KEY.Key_V, CONTROL)
+    settle(dialog)
+    assert fitted(dialog, "target_easting") == {**before, "P01": 197521.24}
 
 
 def test_the_model_the_layers_and_the_points_are_written(plugin, settle, table, tmp_path, monkeypatch):

@@ -9,8 +9,10 @@ from qgis.PyQt.QtWidgets import QMessageBox
 
 from dialog_support import add, choose
 from gate_support import package, systems_in
+from raster_support import noise, read_raster, write_raster
 from support import SQUARE, by_proj, gap, shapefile_points, write_shapefile
 from toolbox_support import KRIGED, points_of
+from workbench_support import press
 
 DRAWING = "0 SECTION 2 ENTITIES 0 TEXT 8 a 62 1 10 198000 20 451000 40 2 1 BM7 0 LINE 8 a 62 3 10 198000 20 451000 11 198100 21 451100 0 ENDSEC 0 EOF"  # noqa: E501
 
@@ -132,4 +134,31 @@ def test_a_files_source_is_set_in_the_batchs_table_and_it_is_run_again(plugin, s
         settle(dialog)
         assert statuses() == {"unknown.shp": "converted", "known.shp": "finished before"}
         assert gap(shapefile_points(tmp_path / "out" / "unknown.shp")[0], corner) < 1e-6
+    assert len(asked) == 1
+
+
+def test_a_raster_has_its_row_in_the_batchs_table_and_gets_its_source_there(plugin, settle, asked, tmp_path):
+    (tmp_path / "in").mkdir()
+    for name, code in (("known.tif", 5174), ("scan.tif", None)):
+        write_raster(tmp_path / "in" / name, noise(20, 20), corner=SQUARE[0], epsg=code)
+    dialog = plugin.open("batch.BatchDialog")
+    dialog.add([str(tmp_path / "in")])
+    dialog.folder.setFilePath(str(tmp_path / "out"))
+    press(dialog, "Run")
+    settle(dialog)
+    view = dialog.results.view
+
+    def rows():
+        return {view.item(row, 0).text(): [view.item(row, cell).text() for cell in (1, 2, 3)] for row in range(2)}
+
+    assert rows() == {"scan.tif": ["failed", "", ""], "known.tif": ["converted", "EPSG:5174", "EPSG:5186"]}
+    for source, corner in (("EPSG:5181", (198000, 551000)), ("EPSG:5174", by_proj(SQUARE)[0])):
+        cell = view.item(list(rows()).index("scan.tif"), 0)
+        QTest.mouseClick(view.viewport(), Qt.MouseButton.LeftButton, pos=view.visualItemRect(cell).center())
+        assert "scan.tif" in dialog.notes.toPlainText()
+        dialog.file_source.setText(source)
+        click(dialog.again_button)
+        settle(dialog)
+        assert (rows()["scan.tif"], rows()["known.tif"][0]) == (["converted", source, "EPSG:5186"], "finished before")
+        assert gap(read_raster(tmp_path / "out" / "scan.tif").placement[::3], corner) < 1.5  # whole pixels of 1 m
     assert len(asked) == 1
