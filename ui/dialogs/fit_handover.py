@@ -6,12 +6,16 @@ from importlib import import_module
 from pathlib import Path
 
 from qgis.core import QgsProcessingUtils
-from qgis.PyQt.QtCore import QObject, pyqtSlot
+from qgis.PyQt.QtCore import QObject, QTimer, pyqtSlot
 
 from ...core.files.model_file import save_model
 from ...core.jobs.fitting.job_file import save_points
 from ...core.language import tr
 from .fit_workspace import Workspace
+
+_LOOK_EVERY = 1000  # milliseconds
+# QGIS holds no Python reference to the window, and crashes if its context is collected during a run.
+_open: set[Handover] = set()
 
 
 class Handover(QObject):
@@ -25,7 +29,18 @@ class Handover(QObject):
         self._hand_over()
         workspace.status_changed.connect(self._follow)
         workspace.closed.connect(self.window.close)
+        look = QTimer(self)
+        look.timeout.connect(self._look)
+        look.start(_LOOK_EVERY)
+        _open.add(self)
+        self.window.destroyed.connect(lambda: _open.discard(self))
         self.window.show()
+
+    @pyqtSlot()
+    def _look(self) -> None:
+        """The Fit window does not watch its table while it is closed."""
+        if self.window.isVisible():
+            self._workspace.catch_up()
 
     @pyqtSlot()
     def _follow(self) -> None:

@@ -13,8 +13,7 @@ from qgis.PyQt.QtWidgets import QApplication
 
 from dialog_support import add, choose, first_vertex
 from korean_datum.core import fit, load_model
-from korean_datum.ui.dialogs import fit_points, fit_results
-from korean_datum.ui.dialogs.fit_handover import Handover
+from korean_datum.ui.dialogs import fit_handover, fit_points, fit_results
 from support import DATA, SAMPLES, gap, write_layer
 from workbench_support import (
     CONTROL,
@@ -274,14 +273,14 @@ def test_a_projects_job_that_cannot_be_read_outlasts_a_save(plugin, tmp_path):
 
 
 def test_the_audit_gets_the_points_with_their_ticks_and_follows_each_refit(
-    plugin, settle, table, run, qgis_iface, monkeypatch
+    plugin, settle, table, run, monkeypatch
 ):
     monkeypatch.setattr("processing.gui.ParametersPanel.iface", None)  # the stand-in has no browser
     dialog = opened_on(plugin, settle, table)
     tick(dialog, "P01", "check")
     tick(dialog, "P02", "used")
     choose_in_menu(dialog, "Audit…")
-    window = qgis_iface.mainWindow().findChildren(Handover)[-1].window
+    (window,) = (each.window for each in fit_handover._open)  # held, or a run could crash QGIS
 
     def given():
         values = window.createProcessingParameters()
@@ -295,6 +294,11 @@ def test_the_audit_gets_the_points_with_their_ticks_and_follows_each_refit(
     assert {point["name"]: point["role"] for point in fit(given()["POINTS"], 5174, 5186).points} == fitted(dialog)
     assert "54 of these points took part in the fit" in run("audit", **given())["log"]
     assert (given()["TOLERANCE"], "55 of these" in run("audit", **first)["log"]) == (0.25, True)
+    dialog.close()
+    rewrite(table, "P04,서부,used", "P04,서부,off")
+    QTest.qWait(1100)
+    assert "53 of these points took part in the fit" in run("audit", **given())["log"]
+    dialog.show()
     type_into(dialog.steps.tolerance, "abc")
     settle(dialog)
     with pytest.raises(QgsProcessingException):
