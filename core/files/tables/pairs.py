@@ -110,9 +110,9 @@ class ColumnPair:
     def describe(self) -> str:
         east, north = self.titles
         if self.east != self.north and self.in_degrees:
-            text = tr("'{east}' is read as longitude and '{north}' as latitude.", east=east, north=north)
+            text = tr("'{north}' is read as latitude and '{east}' as longitude.", east=east, north=north)
         elif self.east != self.north:
-            text = tr("'{east}' is read as east and '{north}' as north.", east=east, north=north)
+            text = tr("'{north}' is read as north, and '{east}' is read as east.", east=east, north=north)
         elif self.in_degrees or isinstance(self.notation, GridCell):
             text = tr("'{title}' holds both coordinates.", title=east)
         elif self.north_first:

@@ -29,7 +29,8 @@ def points_verdicts(points: PointsAudit, request: Request, tolerance: float) -> 
         verdicts = [combined(opening, [judge_points(points, request, tolerance)])]
     else:
         verdicts = [Verdict(BAD, opening)]  # the rules hold for each checked point
-    if failing := [district.name or "-" for district in points.districts if not district.convertible]:
+    unnamed = tr("the area of the points without a district")  # a dash would read as "none"
+    if failing := [district.name or unnamed for district in points.districts if not district.convertible]:
         verdicts.append(Verdict(BAD, tr("These sheets or districts need a resurvey: {names}.", names=listing(failing))))
     return verdicts
 

@@ -117,7 +117,7 @@ def _figures(model: Model, evidence: Evidence, checks: Evidence) -> list[str]:
 def _where(model: Model, places: np.ndarray) -> str:
     if not len(places):
         return tr("Spread them over the area to be converted.")
-    named = (tr("E {east:.0f} N {north:.0f}", east=east, north=north) for east, north in places[:_NAMED_PLACES])
+    named = (tr("N {north:.0f} E {east:.0f}", east=east, north=north) for east, north in places[:_NAMED_PLACES])
     return tr(
         "Survey first in the widest gaps, near {places} ({system}).", places="; ".join(named), system=model.planes[0].id
     )

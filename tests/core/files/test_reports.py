@@ -163,3 +163,10 @@ def test_the_maps_put_north_up_and_name_the_place():
     south_west, north_east = (re.search(rf'x="(\S+)" y="(\S+)"[^>]*>{name}<', figure).groups() for name in ("SW", "NE"))
     assert float(north_east[0]) > float(south_west[0])
     assert float(north_east[1]) < float(south_west[1])
+
+
+def test_a_resurvey_without_districts_is_not_listed_as_a_dash(tmp_path, capsys):
+    lines = [line.split(",") for line in (SAMPLES / "control.csv").read_text(encoding="utf-8").splitlines()]
+    (tmp_path / "c.csv").write_text("".join(",".join([line[0], *line[4:]]) + "\n" for line in lines), encoding="utf-8")
+    main(["audit", str(tmp_path / "c.csv"), *FIT[1:], "--scale", "1200"])
+    assert "need a resurvey: the area of the points without a district." in capsys.readouterr().out

@@ -272,9 +272,7 @@ def test_a_projects_job_that_cannot_be_read_outlasts_a_save(plugin, tmp_path):
     assert QgsProject.instance().readEntry("korean_datum", "fit_job")[0] == newer
 
 
-def test_the_audit_gets_the_points_with_their_ticks_and_follows_each_refit(
-    plugin, settle, table, run, monkeypatch
-):
+def test_the_audit_gets_the_points_with_their_ticks_and_follows_each_refit(plugin, settle, table, run, monkeypatch):
     monkeypatch.setattr("processing.gui.ParametersPanel.iface", None)  # the stand-in has no browser
     dialog = opened_on(plugin, settle, table)
     tick(dialog, "P01", "check")
