@@ -55,7 +55,7 @@ def describe_effect(conversion: Conversion, sample: np.ndarray, request: Request
             east, north = (after - before)[:, 0]
             lines.append(
                 tr(
-                    "The coordinates change by about {east:+,.1f} m east and {north:+,.1f} m north.",
+                    "The coordinates change by about {north:+,.1f} m north and {east:+,.1f} m east.",
                     east=east,
                     north=north,
                 )

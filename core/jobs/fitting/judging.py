@@ -110,7 +110,8 @@ def _figures(model: Model, evidence: Evidence, checks: Evidence) -> list[str]:
     at_most, largest = tr("With so few points, it may be as much as {error:.3f} m."), None
     if model.expected_error and 0 < evidence.count < FEWEST_POINTS:
         largest = largest_rms(model.expected_error, evidence.count)
-    sentences = ((expected, model.expected_error), (at_most, largest), (checked, checks.rms))
+    check_rms = float(np.sqrt(np.mean(checks.errors**2))) if len(checks.errors) else None  # unweighted, as in the table
+    sentences = ((expected, model.expected_error), (at_most, largest), (checked, check_rms))
     return [sentence.format(error=error) for sentence, error in sentences if error is not None]
 
 
