@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import islice
 
 from ...errors import KoreanDatumError
 from ...geodesy import catalogue
@@ -76,18 +77,18 @@ def origin_columns(table: Table) -> list[int]:
         for column, title in enumerate(table.titles)
         if role_of(title) == "origin"
         or (mentions(title, words.ORIGIN_HINT) and not axis_of(title) and names_one(column))
-        or _holds_only_belts(table, column)
+        or _holds_belts(table, column)
     ]
 
 
 def record_cells(table: Table, column: int) -> Iterator[tuple[int, str]]:
     """The sample's rows and their filled cells, without subtitles and signatures."""
     for index, row in enumerate(table.sample):
-        if (cell := row[column].strip()) and sum(map(bool, row)) > 1 and not is_furniture(row):
+        if (cell := row[column].strip()).strip("-") and sum(map(bool, row)) > 1 and not is_furniture(row):
             yield index, cell
 
 
-def _holds_only_belts(table: Table, column: int) -> bool:
+def _holds_belts(table: Table, column: int) -> bool:
     """동부원점 is a belt under any title but a remark's. 동부 or 129 is one under a title such as 중앙자오선."""
     title = table.titles[column]
     if not any(row[column] for row in table.sample[:_FIRST_ROWS]):
@@ -101,7 +102,9 @@ def _holds_only_belts(table: Table, column: int) -> bool:
             return True
         return is_titled and bool((read_origin(cell) or Origin()).belt)
 
-    return any(record_cells(table, column)) and all(is_belt(cell) for _, cell in record_cells(table, column))
+    # A stray cell such as 미상 must cost only its own row.
+    cells = [cell for _, cell in islice(record_cells(table, column), _FIRST_ROWS)]
+    return 2 * sum(map(is_belt, cells)) > len(cells)
 
 
 @lru_cache(maxsize=1024)

@@ -95,6 +95,13 @@ def test_what_can_only_be_belts_is_followed_under_any_title(convert, tmp_path, c
     assert error_in_degrees(tmp_path) < 1e-8
 
 
+def test_a_stray_cell_among_belts_costs_only_its_row(convert, tmp_path):
+    convert([*in_two_belts("중앙자오선", "127", "129"), f"미상,{plane(5187, 1)}"], "--from", 5186)
+    _, busan, _, unknown = read_rows(tmp_path / "out.csv")
+    assert (float(busan["converted_lon"]), unknown["converted_lon"]) == (pytest.approx(TRUTH[1, 0], abs=1e-8), "")
+    convert([*in_two_belts("구분", "중부", "동부"), f"-,{plane(5186, 0)}"], "--from", 5186, status=1)
+
+
 def test_utm_zones_are_followed(convert, tmp_path):
     rows = [f"{zone}S,{plane(32600 + zone, row)}" for row, zone in enumerate((51, 52, 52))]
     convert(["zone,northing,easting", *rows], "--from", 32652)
