@@ -44,7 +44,8 @@ ROLES = {
     "|표준 ?편차|가중|경중률|중량|정확도|정밀도|불확도|분산|오차",
     "residual": "잔차|편차|교차(?![로점])|차이|보정량|이동량|δ|" + word("residuals?", "correction", "delta", "diff"),
     "geoid": "지오이드|" + word("geoid", "undulation"),
-    "orthometric": "표고|해발|" + word("orthometric", "elevation", "elev"),
+    "orthometric": "표고|해발|수준고|해수?면|"
+    + word("ortho(?:metric)?", "elevation", "elev", "a?msl", "m?asl", "sea level"),
     "height": "타원체고|높이|고도|" + word("height", "h"),
     "origin": "^(?:(?:투영|좌표|측량|기준|적용|변환 ?[전후]|source|target) ?)?"
     "(?:origin|belt|원점|좌표계|측지계|투영법|epsg|srid|crs|srs)"

@@ -1,4 +1,4 @@
-"""Orthometric heights for a table of GNSS heights."""
+"""A table's heights, and orthometric ones for those of GNSS."""
 
 from __future__ import annotations
 
@@ -15,8 +15,13 @@ from ...geodesy.egm96 import egm96
 from ...geodesy.systems import System
 from ...language import tr
 
-_SEA_LEVEL = "수준|해면|해수면|" + word("ortho", "a?msl", "m?asl", "sea level")
 _ELLIPSOIDAL = "타원체|ellip|" + word("height", "hae")
+_LOWEST, _HIGHEST = -9000, 32_000  # metres; beyond them lie -9999, 32767 and the other marks for no data
+
+
+def without_marks(heights: np.ndarray) -> np.ndarray:
+    """Taken for a height, -9999 would move its point by half a metre between the datums."""
+    return np.where((heights > _LOWEST) & (heights < _HIGHEST), heights, np.nan)
 
 
 class Levelling:
@@ -69,7 +74,7 @@ def ellipsoidal_column(table: Table) -> int:
 
 
 def _is_orthometric(title: str) -> bool:
-    return role_of(title) == "orthometric" or mentions(title, _SEA_LEVEL)
+    return role_of(title) == "orthometric" or mentions(title, "수준")
 
 
 def _is_world(system: System) -> bool:

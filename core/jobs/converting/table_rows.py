@@ -24,7 +24,7 @@ from ...progress import Progress
 from .bound_field import BOUND_FIELD
 from .guards import far_from_korea
 from .plan import Plan
-from .table_heights import Levelling
+from .table_heights import Levelling, without_marks
 from .table_references import References
 
 _FAR_RATIO, _FAR_AT_LEAST = 8.0, 10_000.0
@@ -167,7 +167,8 @@ class RowConverter:
         groups = self._groups(rows)
         values = [pair.read(rows).T for pair in self.planned.pairs]
         if (height := self.planned.height_column) is not None:
-            values[0] = np.vstack([values[0], parse_lengths([row[height] for row in rows], *self.height_spelling)])
+            heights = parse_lengths([row[height] for row in rows], *self.height_spelling)
+            values[0] = np.vstack([values[0], without_marks(heights)])
         if self.wkt_column is None:
             moved = [_move(each, groups) for each in values]
             columns = [
@@ -280,6 +281,8 @@ class RowConverter:
         title = self.table.titles[column]
         if not row[column].strip():
             return tr("Not converted: '{title}' is blank.", title=title)
+        if is_number(row[column]) and column == self.planned.height_column:
+            return tr("Not converted: '{title}' holds no possible height.", title=title)
         if is_number(row[column]) or (isinstance(pair.notation, SingleCell) and column == pair.east):
             return tr("Not converted: '{title}' is not written as in the other rows.", title=title)
         return tr("Not converted: '{title}' is not a number.", title=title)

@@ -11,6 +11,7 @@ from ...errors import CancelledError, KoreanDatumError, concerning
 from ...files.vectors.formats import choose_layer, open_dataset
 from ...files.vectors.layer import Layer
 from ...fitting.checks import incomplete_warnings
+from ...fitting.clusters import share_beyond, tested_reach
 from ...fitting.control import OFF, USED, ControlSet
 from ...fitting.coverage import Evidence
 from ...fitting.discrepancies import LARGEST_DISTORTION
@@ -18,7 +19,7 @@ from ...fitting.district_map import BORDER, DistrictMap
 from ...fitting.districts import DistrictFits, DistrictModel
 from ...fitting.methods import AUTO, METHODS, REGULATION_METHOD
 from ...fitting.model import Model
-from ...fitting.verdict import DOUBTFUL, GOOD, Verdict, combined, worst
+from ...fitting.verdict import DOUBTFUL, GOOD, UNTESTED_SHARE, Verdict, combined, worst
 from ...geodesy.planar import lengths
 from ...language import listing, tr
 from ...progress import SILENT, Progress
@@ -167,6 +168,10 @@ def _verdict(result: FitResult, fits: DistrictFits, options: FitOptions) -> Verd
             "In each, independent points show that 95 % of other points in their area are within {tolerance:g} m.",
             tolerance=options.tolerance,
         )
+        if patchy := [name for name in at_level if _has_unchecked_part(result.control, name)]:
+            text += " " + tr(
+                "Part of the area lies far from every point, unchecked, in: {names}.", names=listing(patchy)
+            )
     else:
         reasons = (f"[{name}] {verdicts[name].text}" for name in at_level[:_REASONS_GIVEN])
         text = " ".join([tr("These districts fall short: {names}.", names=listing(at_level)), *reasons])
@@ -179,6 +184,12 @@ def _verdict(result: FitResult, fits: DistrictFits, options: FitOptions) -> Verd
         "{method}, fitted in each of {count} districts.", method=tr(METHODS[whole.method].title), count=len(verdicts)
     )
     return combined(f"{whole.source.id} → {whole.target.id}: {opening}", findings)
+
+
+def _has_unchecked_part(control: ControlSet, district: str) -> bool:
+    heard = (control.column("district") == district) & (control.column("role") != OFF)
+    positions = control.in_plane("source")[1][heard]
+    return share_beyond(positions, tested_reach(positions)) > UNTESTED_SHARE
 
 
 def _unfitted_text(names: list[str]) -> str:

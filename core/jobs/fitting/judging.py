@@ -24,6 +24,7 @@ from ...fitting.verdict import (
     lone_block_findings,
     where_tested,
 )
+from ...geodesy.planar import rms
 from ...language import listing, tr
 
 _NAMED_PLACES = 3
@@ -110,7 +111,7 @@ def _figures(model: Model, evidence: Evidence, checks: Evidence) -> list[str]:
     at_most, largest = tr("With so few points, it may be as much as {error:.3f} m."), None
     if model.expected_error and 0 < evidence.count < FEWEST_POINTS:
         largest = largest_rms(model.expected_error, evidence.count)
-    check_rms = float(np.sqrt(np.mean(checks.errors**2))) if len(checks.errors) else None  # unweighted, as in the table
+    check_rms = rms(checks.errors)  # unweighted, as in the report's table
     sentences = ((expected, model.expected_error), (at_most, largest), (checked, check_rms))
     return [sentence.format(error=error) for sentence, error in sentences if error is not None]
 

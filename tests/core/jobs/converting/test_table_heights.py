@@ -79,3 +79,17 @@ def test_heights_above_the_sea_are_not_taken_for_ellipsoidal(command, tmp_path, 
 def test_a_title_that_could_be_either_kind_is_warned_of(command, tmp_path, geoid, title, is_vague):
     result, _ = levelled(command, tmp_path, GNSS.replace("타원체고", title), geoid)
     assert any("taken off twice" in warning for warning in result.warnings) == is_vague
+
+
+def test_a_mark_for_no_data_is_not_a_height(command, tmp_path, geoid):
+    _, rows = levelled(command, tmp_path, GNSS.replace("50.5", "-9999"), geoid, "--to", 5174)
+    assert [row["orthometric_height"] for row in rows[:2]] == ["75.5000", ""]
+    assert "no possible height" in rows[1]["conversion_note"]
+
+
+def test_control_heights_above_the_sea_are_not_fitted_as_ellipsoidal(tmp_path):
+    source = scattered(5)
+    heights = {"source height (MSL)": [40] * 5, "target height (MSL)": [40] * 5}
+    control = load_control([write_control(tmp_path / "a.csv", source, by_proj(source), **heights)], "5174", "5186")
+    assert np.isnan(control.column("target_height")).all()
+    assert any("orthometric" in warning for warning in control.warnings)

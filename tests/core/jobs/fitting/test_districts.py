@@ -203,3 +203,16 @@ def test_a_named_mean_deviation_reaches_only_as_far_as_its_own_points(command, t
     for west, passes in ((WEST + 300, True), (EAST - 100, False)):
         path = write_polygons(tmp_path / "p.geojson", [box(west, west + 20, 450_300, 450_320)], ["1"])
         assert command("audit", checks, *named, "--parcels", path).passed == passes
+
+
+def test_the_summary_names_a_good_district_with_an_unchecked_part(command, tmp_path):
+    _, districts = write_districts(tmp_path)
+    lattice = np.mgrid[50:1000:75, 50:1000:75].reshape(2, -1).T
+    hollow = lattice[np.abs(lattice - 500).max(axis=1) > 250]
+    west, east = np.add(lattice, (WEST, 450_000)), np.add(hollow, (BORDER, 450_000))
+    targets = np.vstack([truth(west, "서부"), truth(east, "동부")])
+    targets += np.random.default_rng(0).normal(0, 0.004, targets.shape)
+    control = write_control(tmp_path / "hollow.csv", np.vstack([west, east]), targets)
+    verdict = command("fit", control, *SYSTEMS, "--districts", districts).verdict
+    assert verdict["level"] == "good"
+    assert verdict["text"].endswith("unchecked, in: 동부.")
