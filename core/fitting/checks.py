@@ -24,9 +24,11 @@ def require_points(control: ControlSet) -> ControlSet:
 
 
 def incomplete_warnings(control: ControlSet) -> list[str]:
-    names = control.names(~control.complete)
-    text = tr("These points lack coordinates in one of the two systems, and are left out: {names}.")
-    return [text.format(names=listing(names))] if names else []
+    elsewhere = np.array([point.origin is not None for point in control.points], dtype=bool)
+    lacking = tr("These points lack coordinates in one of the two systems, and are left out: {names}.")
+    misplaced = tr("These points are registered in another origin than the source, and are left out: {names}.")
+    said = (lacking, control.names(~control.complete & ~elsewhere)), (misplaced, control.names(elsewhere))
+    return [text.format(names=listing(names)) for text, names in said if names]
 
 
 def system_findings(control: ControlSet) -> list[Verdict]:

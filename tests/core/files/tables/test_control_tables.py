@@ -5,6 +5,7 @@ from korean_datum.core import KoreanDatumError
 from korean_datum.core.files.tables import control_table
 from korean_datum.core.files.tables.baseline_table import read_baselines
 from korean_datum.core.files.tables.reader import read_table
+from korean_datum.core.fitting.checks import incomplete_warnings
 from korean_datum.core.jobs.fitting.belts import in_one_belt
 from korean_datum.core.jobs.fitting.control_files import load_control
 from support import gap
@@ -121,6 +122,7 @@ def test_a_mislabelled_point_is_not_moved_on_both_sides(load):
     joined = in_one_belt(load(control_text("원점", ["중부"] * 7 + ["동부"])))
     assert gap(joined.column("target"), CONTROL[:, 2:]) == 0
     assert "P7" in joined.warnings[0]
+    assert ["another origin" in each for each in incomplete_warnings(joined)] == [True]
 
 
 def test_an_origin_that_holds_for_both_sides_moves_both(load):
