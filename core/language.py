@@ -84,5 +84,4 @@ def _supported(code: str) -> str:
 
 @lru_cache(maxsize=1)
 def _korean() -> dict[str, str]:
-    parts = (json.loads(path.read_text(encoding="utf-8")) for path in (RESOURCES / "translations").glob("ko*.json"))
-    return {message: translation for part in parts for message, translation in part.items()}
+    return dict(json.loads((RESOURCES / "translations" / "ko.json").read_text(encoding="utf-8")))

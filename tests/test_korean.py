@@ -5,11 +5,7 @@ from string import Formatter
 
 from messages import CATALOGUE, SOURCES, marked_messages
 
-KOREAN = {
-    message: translation
-    for path in CATALOGUE.parent.glob("ko*.json")
-    for message, translation in json.loads(path.read_text(encoding="utf-8")).items()
-}
+KOREAN = json.loads(CATALOGUE.read_text(encoding="utf-8"))
 # Sentences that users never read: SQL, file syntax, and patterns for other programs' messages.
 NOT_FOR_USERS = re.compile(
     r"^(SELECT|UPDATE|INSERT|PRAGMA|DELETE)|[<=\[;]|\(\?|Neither \.|unable to open|"
