@@ -75,7 +75,7 @@ def memory(folder: Path, options: Namespace) -> None:
         options.repeats, folder, *(partial(_algorithm, name, layer, "memory:") for name in (OURS, NATIVE))
     )
     blobs = (
-        [result.getFeature(number).geometry().asWkb().data()[-320:] for number in range(1, options.parcels, 23)]
+        [result.getFeature(number).geometry().asWkb().data()[-64:] for number in range(1, options.parcels, 23)]
         for result in results
     )
     show(
