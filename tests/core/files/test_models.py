@@ -38,6 +38,17 @@ def test_format_1_still_gives_the_residuals_that_it_recorded(name, tmp_path):
     assert all(again[key] == value for key, value in content.items() if key not in rewritten)
 
 
+@pytest.mark.parametrize("name", ["spline", "district-fits"])
+def test_format_2_still_gives_the_residuals_and_the_verdict_that_it_recorded(name):
+    path = DATA / f"model-v2-{name}.json"
+    model, content = load_model(path), json.loads(path.read_text(encoding="utf-8"))
+    assert (content["format_version"], model.verdict._asdict()) == (2, content["verdict"])
+    for point in content["points"]:
+        moved = model.forward(point["source_easting"], point["source_northing"])
+        misses = np.subtract((point["target_easting"], point["target_northing"]), moved)
+        assert gap(misses, (point["residual_east"], point["residual_north"])) < 1e-5
+
+
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
