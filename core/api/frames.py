@@ -28,7 +28,8 @@ class FrameLayer(Layer):
         import shapely
 
         features = np.asarray(self._frame.geometry.array)[:: max(1, self.count // most) if most else 1]
-        paths, owners = features, np.arange(len(features))
+        paths = features
+        owners: np.ndarray = np.arange(len(features))
         while (shapely.get_type_id(paths) >= shapely.GeometryType.MULTIPOINT).any():
             paths, wholes = shapely.get_parts(paths, return_index=True)
             owners = owners[wholes]

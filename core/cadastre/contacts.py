@@ -76,7 +76,7 @@ def _near_pairs(starts: np.ndarray, ends: np.ndarray, owners: np.ndarray) -> Ite
     while len(levels[-1].west) > 1:
         levels.append(_merged(levels[-1]))
     siblings = (np.arange(0, len(boxes.west) - 1, 2) for boxes in levels)
-    waiting = [(level, left, left + 1) for level, left in enumerate(siblings)]
+    waiting: list[tuple[int, np.ndarray, np.ndarray]] = [(level, left, left + 1) for level, left in enumerate(siblings)]
     while waiting:
         level, left, right = waiting.pop()
         if len(left) > _PAIRS_AT_ONCE:

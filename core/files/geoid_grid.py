@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..arrays import as_list
 from ..errors import KoreanDatumError, concerning, damaged
 from ..geodesy.egm96 import egm96
 from ..geodesy.geoid import GeoidGrid
@@ -139,7 +140,7 @@ def _from_gravsoft(path: Path) -> GeoidGrid:
     numbers = np.array([value for _, values in _numbered_lines(path) for value in values])
     if len(numbers) < 10 or not np.isfinite(numbers[:6]).all() or not (numbers[4:6] > 1e-6).all():
         raise _not_in_korea()
-    south, north, west, east, lat_step, lon_step = numbers[:6].tolist()
+    south, north, west, east, lat_step, lon_step = as_list(numbers[:6])
     rows, columns = round((north - south) / lat_step) + 1, round((east - west) / lon_step) + 1
     if min(rows, columns) < 2 or len(numbers) - 6 != rows * columns:
         raise damaged(

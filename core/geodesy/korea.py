@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ..arrays import spread
+from ..arrays import as_list, spread
 from ..language import language, length_text, tr
 from .ellipsoids import METRES_PER_DEGREE
 from .gazetteer import index, province, read_member, rough_metres
@@ -97,7 +97,7 @@ def in_waters_of(code: str, points: np.ndarray) -> np.ndarray:
 
 def outline() -> list[list[list[float]]]:
     """The provinces' borders for an overview map, as lines in degrees."""
-    return [(np.reshape(line, (-1, 2)) / 1000).tolist() for line in json.loads(read_member("overview.json"))]
+    return [as_list(np.reshape(line, (-1, 2)) / 1000) for line in json.loads(read_member("overview.json"))]
 
 
 @lru_cache(maxsize=1)

@@ -13,6 +13,7 @@ from qgis.PyQt.QtCore import QEvent, QObject, QPoint, QRect, QRectF, Qt, QTimer
 from qgis.PyQt.QtGui import QPainter
 from qgis.PyQt.QtWidgets import QWidget
 
+from ...core.arrays import as_list
 from ...core.errors import KoreanDatumError
 from ...core.files.reports.charts import round_length, usual_length
 from ...core.fitting.control import USED
@@ -210,7 +211,7 @@ class FitMap(QObject):
         visible = np.flatnonzero(_inside(pixels, self.canvas.rect()))
         drawn = np.union1d(visible[:: len(visible) // _MOST_DRAWN + 1], visible[is_selected[visible]][:_MOST_DRAWN])
         urgency, turn = {}, self._turn()
-        for index in drawn.tolist():
+        for index in as_list(drawn):
             point = rows[index].point
             figures = outcome.figures_of(point) if outcome else {}
             arrow = complex(figures.get("residual_east", 0), -figures.get("residual_north", 0)) / usual
@@ -221,7 +222,7 @@ class FitMap(QObject):
             fit_drawing.draw_point(painter, pixels[index], arrow, status)
             urgency[index] = (is_selected[index], status == "flagged", np.nan_to_num(abs(arrow)))
         named = sorted(urgency, key=urgency.__getitem__, reverse=True)
-        fit_drawing.draw_names(painter, pixels[named].tolist(), [rows[index].point.name for index in named])
+        fit_drawing.draw_names(painter, as_list(pixels[named]), [rows[index].point.name for index in named])
 
 
 def _parts(places: Any) -> tuple[Any, Any]:

@@ -15,6 +15,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from ...core.arrays import as_list
 from ...core.geodesy.conversions import Move
 from ...core.language import listing, tr
 
@@ -57,7 +58,7 @@ class Placements:
             with np.errstate(all="ignore"):
                 moved = np.array(move(*position))
             for index in np.flatnonzero(np.isfinite(moved).all(axis=0)):
-                for name, value in zip(pair, moved[:, index].tolist()):
+                for name, value in zip(pair, as_list(moved[:, index])):
                     kind = type(features[index][name])
                     features[index][name] = round(value) if kind is int else kind(value)
 

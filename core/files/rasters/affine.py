@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...arrays import as_list
 from ...geodesy.conversions import Conversion
 from .grid import Grid, answered
 
@@ -51,7 +52,7 @@ def closest_shift(source: Grid, conversion: Conversion) -> Affine:
     moved = np.array(answered(conversion.move, *before))
     shifts, placement = moved - before, np.array(source.placement)
     placement[[0, 3]] += (shifts.min(axis=1) + shifts.max(axis=1)) / 2
-    grid = replace(source, placement=tuple(placement.tolist()))
+    grid = replace(source, placement=tuple(as_list(placement)))
     return Affine(grid, float(_errors(grid, columns, rows, moved).max()))
 
 

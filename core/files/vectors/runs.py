@@ -6,6 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...arrays import as_list
+
 
 def at_any_byte(buffer: bytearray | memoryview, dtype: str) -> np.ndarray:
     """An array whose item i starts at byte i, so that one index reaches values of any alignment."""
@@ -27,7 +29,7 @@ def ranges(firsts: np.ndarray, counts: np.ndarray, steps: np.ndarray | int = 1) 
 
 def batches(sizes: np.ndarray, budget: int) -> Iterator[slice]:
     """Stretches of items whose sizes add up to about `budget`; a larger item stands nearly alone."""
-    edges = np.flatnonzero(np.diff(np.cumsum(sizes) // budget, prepend=-1)).tolist()
+    edges = as_list(np.flatnonzero(np.diff(np.cumsum(sizes) // budget, prepend=-1)))
     return map(slice, edges, [*edges[1:], len(sizes)])
 
 

@@ -10,7 +10,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ...arrays import spread
+from ...arrays import as_list, spread
 from ...errors import KoreanDatumError, damaged
 from ...geodesy.rings import Rings
 from ...language import tr
@@ -85,7 +85,7 @@ class Shp:
         if sizes.sum() > self._size:
             raise _index_mismatch()
         buffer, breaks = bytearray(), np.flatnonzero(starts != np.append(-1, (starts + sizes)[:-1]))
-        for start, size in zip(starts[breaks].tolist(), np.add.reduceat(sizes, breaks).tolist() if len(rows) else []):
+        for start, size in zip(as_list(starts[breaks]), as_list(np.add.reduceat(sizes, breaks)) if len(rows) else []):
             stream.seek(start)
             buffer += stream.read(size)
         if len(buffer) != sizes.sum():
@@ -108,7 +108,7 @@ class Shp:
         order = None if (words[1:] >= words[:-1]).all() else np.argsort(words)
         words = words if order is None else words[order]
         breaks = np.searchsorted(words, np.arange(0, self._size // 2, _BLOCK_BYTES // 2).astype(np.uint32))
-        edges = sorted({*breaks.tolist(), self.count})
+        edges = sorted({*as_list(breaks), self.count})
         for first, last in zip(edges[:-1], edges[1:]):
             rows = np.arange(first, last) if order is None else order[first:last]
             yield (rows, *self._spans(slice(first, last) if order is None else rows))

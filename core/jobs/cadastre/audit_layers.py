@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ...arrays import as_list
 from ...cadastre.points_audit import PointsAudit
 from ...files.plain import plain
 from ...files.vectors.features import Features
@@ -97,6 +98,6 @@ def _parcel_layer(name: str, parcels: ParcelsAudit, chosen: np.ndarray) -> Featu
             found[-1].append(ring.tolist())
         return found or None
 
-    features = [(polygons(parcel), values) for parcel, *values in zip(outlined.tolist(), *columns.values())]
+    features = [(polygons(parcel), values) for parcel, *values in zip(as_list(outlined), *columns.values())]
     fields = {key: _FIELD_TYPES.get(key, float) for key in columns}
     return Features(name, "failing", parcels.system, "MultiPolygon", fields, features)

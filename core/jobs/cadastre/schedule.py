@@ -125,7 +125,7 @@ class _Rows(Sequence[Sequence[str]]):
         corner, ring = self._corners[index], self._rings[index]
         parcel, ring_number = self._before.owners[ring], ring - self._first_rings[ring] + 1
         place = corner - self._before.bounds[ring] + 1
-        coordinates = (value for rings in (self._before, self._after) for value in rings.points[corner, ::-1].tolist())
+        coordinates = (float(value) for rings in (self._before, self._after) for value in rings.points[corner, ::-1])
         before, after = self._areas[parcel].tolist()
         areas = [number(area, 2) if place == ring_number == 1 else "" for area in (before, after, after - before)]
         label = str(place) if ring_number == 1 else f"{ring_number}-{place}"

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...arrays import indices
+from ...arrays import as_list, indices
 from ...errors import KoreanDatumError
 from ...files.tables.headers import is_furniture, is_summary
 from ...files.tables.notations import Rows, SingleCell, WktCell
@@ -249,13 +249,13 @@ class RowConverter:
                 distance=length_text(distances[index]),
             )
             self.flagged.add(first + index)
-        for index in indices(~done.all(axis=0)):
+        for index in indices(~np.logical_and.reduce(done)):
             row, failed = rows[index], int(done[:, index].argmin())
             if np.isnan(values[failed][:, index]).any() and (is_furniture(row) or row in self.header):
                 self.furniture += 1
                 continue
             route = next((route for route, chosen in groups.items() if chosen[index]), None)
-            notes[index] = self._reason(row, self.planned.pairs[failed], values[failed][:, index].tolist(), route)
+            notes[index] = self._reason(row, self.planned.pairs[failed], as_list(values[failed][:, index]), route)
             if is_summary(row):
                 self.furniture += 1
             else:

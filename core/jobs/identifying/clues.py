@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...arrays import spread
+from ...arrays import as_list, spread
 from ...errors import KoreanDatumError
 from .codes import read_file_name
 from .place_columns import place_columns, row_places
@@ -50,7 +50,7 @@ class PlacedPoints:
     ) -> PlacedPoints | None:
         named = np.flatnonzero(np.isfinite(points).all(axis=1) & np.array([bool(place) for place in places], bool))
         by_place = defaultdict(list)
-        for row in np.sort(named[np.unique(points[named] @ [1, 1j], return_index=True)[1]]).tolist():
+        for row in as_list(np.sort(named[np.unique(points[named] @ [1, 1j], return_index=True)[1]])):
             by_place[places[row]].append(row)
         kept: list[int] = []
         rows = {}

@@ -36,7 +36,8 @@ class Dxf(Dataset, Layer):
 
     def shapes(self, most: int | None = None) -> Rings:
         step = max(1, -(-self.count // most)) if most else 1
-        points, owners = [as_columns([])], [np.empty(0, dtype=np.int64)]
+        points = [as_columns([])]
+        owners: list[np.ndarray] = [np.empty(0, dtype=np.int64)]
         with open_records(self.path, self._cancel) as batches:
             for batch in batches:
                 chosen = [record for record in batch if record.feature % step == 0 and record.in_model_space]

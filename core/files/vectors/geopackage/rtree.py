@@ -11,6 +11,7 @@ import sqlite3
 
 import numpy as np
 
+from ....arrays import as_list
 from ....progress import Progress
 from ..sql import execute, insert_columns
 
@@ -111,7 +112,7 @@ def _pack(
             members = order[start * capacity : (start + _NODES_AT_ONCE) * capacity]
             batch = numbers[start : start + _NODES_AT_ONCE]
             nodes = _nodes(layout, ids[members], sides[members], depth if count == 1 else 0)
-            insert_columns(database, f"{name}_node", [batch.tolist(), nodes])
+            insert_columns(database, f"{name}_node", [as_list(batch), nodes])
             parents[members] = np.repeat(batch, capacity)[: len(members)]
             around.append(_around(sides[members], np.arange(0, len(members), capacity)))
         _insert(database, f"{name}_parent" if depth else f"{name}_rowid", [ids, parents], progress)
