@@ -20,6 +20,7 @@ NAMES = [*core.__all__, *(f"{kind}.{member}" for kind, members in MEMBERS.items(
 @pytest.mark.parametrize(
     "name", [pytest.param(name, marks=[pytest.mark.frames] if name == "convert_geometries" else []) for name in NAMES]
 )
+@pytest.mark.slow
 def test_the_example(name, tmp_path, monkeypatch):
     shutil.copytree(SAMPLES, tmp_path / "samples")
     monkeypatch.chdir(tmp_path)

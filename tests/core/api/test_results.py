@@ -55,6 +55,7 @@ def test_an_audit_passes_only_on_other_points():
     assert "<table" in results[0]._repr_html_()
 
 
+@pytest.mark.slow
 def test_an_export_runs_in_proj(tmp_path):
     model = fit(columns(), 5174, 5186, "helmert")
     for result in (export(model), export(model, output=tmp_path / "m.gsb")):

@@ -13,6 +13,7 @@ def opens(path):
         return len(archive.infolist())
 
 
+@pytest.mark.slow
 def test_an_archive_may_have_exactly_twenty_thousand_members(tmp_path):
     with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
         for number in range(20_000):

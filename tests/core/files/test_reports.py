@@ -123,6 +123,7 @@ def test_a_workbook_by_another_name_is_refused(tmp_path):
         ("fit", "r.HTM", False),
     ],
 )
+@pytest.mark.slow
 def test_a_report_of_any_name_is_written_as_released_and_said_to_be_html(tmp_path, capsys, command, name, is_misnamed):
     more = [*PARCELS, "-o", str(tmp_path / "p.shp")] if command == "cadastre" else []
     assert main([command, *FIT, *more, "--report", str(tmp_path / name), "--json"]) == 0

@@ -33,6 +33,7 @@ def fit(command, tmp_path):
 
 
 @pytest.mark.parametrize("method", MATRICES)
+@pytest.mark.slow
 def test_auto_takes_the_simplest_method_that_is_as_good(fit, method):
     source = scattered(30)
     result = fit(source, planted(source, method) + noise(30), "--method", "auto")

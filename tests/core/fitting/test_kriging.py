@@ -45,6 +45,7 @@ def kriged(command, tmp_path):
 
 
 @pytest.mark.parametrize("method", ["helmert", "bursa-wolf"])
+@pytest.mark.slow
 def test_it_is_exact_at_the_points_closes_and_fades(kriged, method):
     model = load_model(kriged(method=method)[1])
     assert gap(model.forward(*SOURCE.T), TARGET.T) < 1e-5

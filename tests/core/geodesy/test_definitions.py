@@ -25,6 +25,7 @@ def test_projs_definitions_are_recognised(flavour):
 
 
 @pytest.mark.parametrize("esri", [True, False])
+@pytest.mark.slow
 def test_our_definitions_are_read_back_by_us_and_by_proj(esri):
     assert [read_system(to_wkt(system, esri=esri)).id for system in CATALOGUE.values()] == list(CATALOGUE)
     assert [CRS(to_wkt(system, esri=esri)).to_epsg() for system in REGISTERED] == [system.epsg for system in REGISTERED]

@@ -29,6 +29,7 @@ def on_a_korean_console(*words):
     return done.returncode, done.stdout.decode("cp949"), done.stderr.decode("cp949")
 
 
+@pytest.mark.slow
 def test_a_cp949_console_gets_korean_and_survives_what_it_cannot_show(tmp_path):
     status, printed, _ = on_a_korean_console(
         "fit",

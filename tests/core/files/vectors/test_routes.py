@@ -243,6 +243,7 @@ def test_gdal_can_go_on_editing_a_new_geopackage(command, tmp_path):
     assert_valid_geopackage(output)
 
 
+@pytest.mark.slow
 def test_a_coordinate_has_the_same_bits_on_every_route(command, tmp_path):
     source = write_shapefile(tmp_path / "a.shp", [[np.add(SQUARE, each - SQUARE[0])] for each in scattered(300)])
     command("convert", source, "-o", tmp_path / "direct.shp", "--to", 5186)

@@ -66,6 +66,7 @@ def test_a_file_edited_in_place_keeps_its_order(command, tmp_path):
     assert_only_moved(read_layer(source), read_layer(tmp_path / "b.shp"))
 
 
+@pytest.mark.slow
 def test_many_blocks_give_the_same_bits_as_one(command, tmp_path):
     features = [[np.add(SQUARE, index)] for index in range(12_000)]
     command("convert", write_shapefile(tmp_path / "all.shp", features), "-o", tmp_path / "a.shp")

@@ -110,6 +110,7 @@ def test_areas_agree_with_gdal(command):
     )
 
 
+@pytest.mark.slow
 def test_a_vertex_on_a_neighbours_side_stays_within_the_stated_sliver(command, tmp_path):
     command("fit", SAMPLES / "control.csv", *SYSTEMS, "--kriging", "-o", tmp_path / "m.json")
     west = [(197970, 450900), (197940, 450900), (197940, 451100), (197970, 451100), (197970, 450900)]

@@ -90,6 +90,7 @@ def test_parcels_alone_pass_only_where_nothing_but_the_projection_changes(comman
     assert (unchecked.passed, "no independent check" in unchecked.verdict["text"]) == (False, True)
 
 
+@pytest.mark.slow
 def test_the_process_needs_check_points_and_writes_no_parcels_after_a_bad_fit(command, tmp_path):
     def run(name, target, *words, status=0):
         table = write_control(tmp_path / f"{name}.csv", CONTROL[0], target)

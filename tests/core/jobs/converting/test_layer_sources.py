@@ -36,27 +36,32 @@ def sources(result):
 
 
 @pytest.mark.parametrize("declared", [None, 5176])
+@pytest.mark.slow
 def test_a_layer_without_evidence_follows_the_others_and_is_named(convert, declared):
     result = convert(roads=nameless(5176), towns=towns(5176, declared))
     assert sources(result) == {"roads": "EPSG:5176", "towns": "EPSG:5176"}
     assert [each[:24] for each in result.warnings] == ["roads: It names no syste"]
 
 
+@pytest.mark.slow
 def test_it_does_not_follow_to_a_place_far_from_them(convert):
     assert "roads: It does not say" in convert(roads=nameless(5187), towns=towns(5176), status=1).error
 
 
+@pytest.mark.slow
 def test_it_does_not_follow_against_its_own_places(convert):
     one_town = towns(5174, part=slice(1))
     assert "one: It does not say" in convert(one=one_town, towns=towns(5176), status=1).error
 
 
+@pytest.mark.slow
 def test_layers_that_differ_keep_their_own_systems_and_none_can_follow(convert):
     layers = {"old": towns(5176), "new": towns(5183)}
     assert sources(convert(**layers)) == {"old": "EPSG:5176", "new": "EPSG:5183"}
     convert(**layers, roads=nameless(5176), status=1)
 
 
+@pytest.mark.slow
 def test_evidence_too_thin_in_each_layer_decides_together(convert):
     layers = {f"t{town}": towns(5176, part=slice(town, town + 1)) for town in range(4, 16)}
     result = convert(**layers)
@@ -64,6 +69,7 @@ def test_evidence_too_thin_in_each_layer_decides_together(convert):
     assert len({layer["notes"][0] for layer in result.layers}) == 1
 
 
+@pytest.mark.slow
 def test_a_wrong_source_is_one_warning_for_the_file(convert):
     layers = {f"t{start}": towns(5176, part=slice(start, None, 3)) for start in range(3)}
     (warning,) = convert("--from", 2096, **layers).warnings

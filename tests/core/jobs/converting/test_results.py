@@ -1,12 +1,14 @@
 import zipfile
 
 import numpy as np
+import pytest
 
 from korean_datum.core.jobs.converting.file import convert_file
 from korean_datum.core.jobs.converting.request import Request
 from support import DATA, SQUARE, write_shapefile
 
 
+@pytest.mark.slow
 def test_many_layers_get_one_summary(tmp_path):
     for number in range(30):
         write_shapefile(tmp_path / f"n{number}.shp", [[np.add(SQUARE, 900 * number)]])

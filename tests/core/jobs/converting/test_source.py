@@ -77,6 +77,7 @@ def test_a_swap_out_of_coastal_waters_is_warned_of(to_degrees, tmp_path):
     assert "points at sea" in result.warnings[0]
 
 
+@pytest.mark.slow
 def test_a_layer_of_towns_converts_without_a_prj(command, tmp_path):
     features, codes = town_outlines(5186)
     command("convert", write_shapefile(tmp_path / "a.shp", features, None, codes), "-o", tmp_path / "b.shp")

@@ -35,6 +35,7 @@ def parcels(tmp_path):
 
 
 @pytest.mark.parametrize("more", [(), ("--nugget", "auto"), ("--method", "bursa-wolf")])
+@pytest.mark.slow
 def test_each_district_has_its_own_fit_and_the_gap_is_reported(fitted, tmp_path, more):
     result = fitted("--report", tmp_path / "r.html", *more)
     assert [(each["name"], each["points"], each["verdict"]["level"]) for each in result.districts] == [

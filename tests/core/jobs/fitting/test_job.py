@@ -179,6 +179,7 @@ def test_saved_points_read_back_whole(tmp_path, name):
 
 
 @pytest.mark.parametrize("name", ["kriging", "districts", "veis"])
+@pytest.mark.slow
 def test_a_model_of_format_1_gives_its_points_and_says_if_it_now_fits_otherwise(name):
     saved = load_model(DATA / f"model-v1-{name}.json")
     again = model_of(job_from_model(saved))

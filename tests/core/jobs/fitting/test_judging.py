@@ -117,6 +117,7 @@ def test_dropping_the_odd_blunder_is_fine_but_dropping_a_pattern_is_not():
 
 @pytest.mark.filterwarnings("ignore:.*Do not use")
 @pytest.mark.parametrize("named", [(2097, 5186), (5174, 5181), (5175, 5186), (2097, 5181)])
+@pytest.mark.slow
 def test_a_misnamed_system_is_bad_and_the_model_remembers(command, tmp_path, named):
     table = write_control(tmp_path / "p.csv", *surveyed(30, 0.01))
     result = command("fit", table, "--from", named[0], "--to", named[1], "-o", tmp_path / "m.json")
@@ -126,6 +127,7 @@ def test_a_misnamed_system_is_bad_and_the_model_remembers(command, tmp_path, nam
     assert "fit EPSG:5174 → EPSG:5186" in converted.stderr
 
 
+@pytest.mark.slow
 def test_the_tolerance_comes_from_a_rule_or_in_metres(command, tmp_path):
     table = write_control(tmp_path / "p.csv", *surveyed(40, 0.05))
     for words, tolerance, level in [
@@ -144,6 +146,7 @@ def test_the_tolerance_comes_from_a_rule_or_in_metres(command, tmp_path):
 @pytest.mark.parametrize(
     ("words", "named"), [(["helmert"], True), (["affine"], False), (["helmert", "--kriging"], False)]
 )
+@pytest.mark.slow
 def test_the_report_says_what_the_conversion_rule_names(command, tmp_path, words, named):
     command("fit", SAMPLES / "control.csv", *SYSTEMS, "--report", tmp_path / "r.html", "--method", *words)
     report = (tmp_path / "r.html").read_text(encoding="utf-8")

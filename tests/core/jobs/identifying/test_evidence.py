@@ -96,6 +96,7 @@ def test_a_polygon_layer_of_districts_decides_and_contradicts(command, tmp_path)
     assert "contradicts" in result.stderr
 
 
+@pytest.mark.slow
 def test_polygons_merged_from_two_systems_are_warned_of(command, tmp_path):
     (features, codes), (others, _) = town_outlines(5186), town_outlines(5181)
     path = write_shapefile(tmp_path / "a.shp", features[:37] + others[37:], CRS(5186).to_wkt("WKT1_ESRI"), codes)
