@@ -132,10 +132,6 @@ def _addresses(inputs: Iterable[Input]) -> list[Address]:
     return [each if isinstance(each, Address) else Address(each) for each in inputs]
 
 
-def _is_read(path: Path, inputs: Sequence[Address]) -> bool:
-    return _any_is_read([path], inputs)
-
-
 def _any_is_read(paths: Sequence[Path], inputs: Sequence[Address]) -> bool:
     read = (member for each in dict.fromkeys(each.path for each in inputs) for member in files_read(each))
     return bool(paths) and any(same_file(path, member) for member in read for path in paths)
@@ -154,7 +150,7 @@ def _check_file(output: Path, inputs: Sequence[Address], overwrite: bool) -> lis
         raise replaces_input(output)
     if output.suffix.lower() in (".shp", ".dxf"):
         reader = other_reader(output.with_suffix(".prj"), output)
-        if reader and _is_read(reader, inputs):
+        if reader and _any_is_read([reader], inputs):
             raise _shared(output, output.with_suffix(".prj"), reader)
     existing = _replaced_with(output)
     contents = _contents_if_readable(output)
@@ -189,7 +185,7 @@ def _check_layer(output: Path, layer: str, inputs: Sequence[Address], overwrite:
         return []
     written, place = Address(output, layer), f"{output}, {existing.name}"
     for each in inputs:
-        if _is_read(output, [each]) and (each.shares_layer(written) or not same_file(output, each.path)):
+        if _any_is_read([output], [each]) and (each.shares_layer(written) or not same_file(output, each.path)):
             raise replaces_input(place)
     if not overwrite:
         raise exists_already(place)
@@ -244,7 +240,7 @@ def _moves(stage: Stage, inputs: Sequence[Address], overwrite: bool) -> tuple[li
                 continue
             if reader := other_reader(place, output):
                 raise _shared(output, place, reader)
-            if present and _is_read(present, inputs):
+            if present and _any_is_read([present], inputs):
                 raise replaces_input(present)
             if present and not overwrite:
                 raise exists_already(present)

@@ -84,8 +84,12 @@ def origin_columns(table: Table) -> list[int]:
 def record_cells(table: Table, column: int) -> Iterator[tuple[int, str]]:
     """The sample's rows and their filled cells, without subtitles and signatures."""
     for index, row in enumerate(table.sample):
-        if (cell := row[column].strip()).strip("-") and sum(map(bool, row)) > 1 and not is_furniture(row):
+        if (cell := row[column].strip()).strip("-") and _is_record(row):
             yield index, cell
+
+
+def _is_record(row: list[str]) -> bool:
+    return sum(map(bool, row)) > 1 and not is_furniture(row)
 
 
 def _holds_belts(table: Table, column: int) -> bool:
@@ -129,7 +133,7 @@ class RowSystems:
         self.columns, self.source = list(columns), source
         self.notes: list[str] = []
         self.warnings: list[str] = []
-        rows = (row for row in table.sample if columns and sum(map(bool, row)) > 1 and not is_furniture(row))
+        rows = (row for row in table.sample if columns and _is_record(row))
         origins = {cells: row_origin(cells) for cells in map(self._cells, rows)}
         stated = {origin for origin in origins.values() if origin and origin != Origin()}
         systems = {origin.system_for(source) for origin in stated}
@@ -177,7 +181,7 @@ class RowSystems:
 
     def _refuse_merged_cells(self, table: Table) -> None:
         """A belt written once for the rows below it leaves blanks that do not mean the source."""
-        rows = [row for row in table.sample if sum(map(bool, row)) > 1 and not is_furniture(row)]
+        rows = [row for row in table.sample if _is_record(row)]
         for column in self.columns:
             cells = [row[column].strip() for row in rows]
             heads = [read_origin(cell) for cell, below in zip(cells, cells[1:]) if cell and not below]

@@ -63,7 +63,7 @@ def boxes(east: np.ndarray, north: np.ndarray, starts: np.ndarray) -> np.ndarray
 
 def enclosing(rows: np.ndarray) -> np.ndarray:
     """The box around boxes. Those of NaN do not count."""
-    # Side by side, since numpy is ten times slower down the rows of so narrow an array.
+    # Side by side, since numpy is several times slower down the rows of so narrow an array.
     return np.array([*map(np.fmin.reduce, rows.T[:2]), *map(np.fmax.reduce, rows.T[2:])])
 
 

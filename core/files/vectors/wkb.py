@@ -61,9 +61,9 @@ class Geometries:
         self.begins: np.ndarray = self.ends - sizes
         self.starts: np.ndarray = np.where(sizes > 0, self.begins + skips, self.ends)  # of the WKB itself
         simple, table = self._scan_simple(self.starts)
-        walk = _Walk(self.buffer)
+        walk = _Walk(self.buffer, numbers)
         for owner in indices(~simple & (sizes > 0)):
-            walk.add(owner, int(self.starts[owner]), int(self.ends[owner]), numbers[owner])
+            walk.add(owner, int(self.starts[owner]), int(self.ends[owner]))
         self._big_endian = walk.big_endian
         if walk.paths:
             table = np.vstack([table, np.array(walk.paths, dtype=np.int64)])
@@ -185,19 +185,19 @@ class Geometries:
 class _Walk:
     """Finds the paths of the geometries that are more than one path, one geometry at a time."""
 
-    def __init__(self, buffer: bytearray) -> None:
-        self._buffer, self._owner, self._end = buffer, 0, 0
+    def __init__(self, buffer: bytearray, numbers: Sequence[Any] | np.ndarray) -> None:
+        self._buffer, self._numbers, self._owner, self._end = buffer, numbers, 0, 0
         self.paths: list[tuple[int, int, int, int, int]] = []  # offset, count, stride, owner and flags
         self.big_endian: list[tuple[int, int]] = []  # offset, and count of numbers
 
-    def add(self, owner: int, start: int, end: int, number: object) -> None:
+    def add(self, owner: int, start: int, end: int) -> None:
         self._owner, self._end = owner, end
         try:
             self._geometry(start, 0, False)
         except IndexError:
-            raise invalid_geometry(number) from None
+            raise invalid_geometry(self._numbers[owner]) from None
         except RecursionError:
-            raise nested_too_deeply(number) from None
+            raise nested_too_deeply(self._numbers[owner]) from None
 
     def _geometry(self, offset: int, depth: int, hole: bool) -> int:
         """Returns where it ends."""

@@ -91,32 +91,26 @@ def doubts(finding: Finding) -> list[str]:
                 sources=listing(tally.placed.sources, 5),
             )
         )
-    elif finding.standing and tally.placed.counted is not Counted.VERTICES:
-        best = finding.winner or finding.standing[0]
-        if tally.far(best) > _STRAY_SHARE * tally.total:
-            found.append(
-                tr(
-                    "As {system}, {count:,} of {total:,} rows checked lie more than {distance:g} km from the place "
-                    "that they name. They may be wrong, or in another system.",
-                    system=best.label,
-                    count=tally.far(best),
-                    total=tally.total,
-                    distance=FAR_AWAY / 1000,
-                )
-            )
-    elif finding.standing:  # a line may run on far from its district, so being far is not enough
-        best = finding.winner or finding.standing[0]
-        if tally.strays(best) > _STRAY_SHARE * tally.total:
-            found.append(
-                tr(
-                    "As {system}, {count:,} of {total:,} vertices checked lie far from the place that they name, and "
-                    "another system puts them in it. The features may be in different systems.",
-                    system=best.label,
-                    count=tally.strays(best),
-                    total=tally.total,
-                )
-            )
+    elif finding.standing:
+        found += _stray_warnings(tally, finding.winner or finding.standing[0])
     return found
+
+
+def _stray_warnings(tally: Tally, best: Candidate) -> list[str]:
+    if tally.placed.counted is Counted.VERTICES:  # a line may run on far from its district, so being far is not enough
+        count = tally.strays(best)
+        text = tr(
+            "As {system}, {count:,} of {total:,} vertices checked lie far from the place that they name, and "
+            "another system puts them in it. The features may be in different systems."
+        )
+    else:
+        count = tally.far(best)
+        text = tr(
+            "As {system}, {count:,} of {total:,} rows checked lie more than {distance:g} km from the place "
+            "that they name. They may be wrong, or in another system."
+        )
+    warning = text.format(system=best.label, count=count, total=tally.total, distance=FAR_AWAY / 1000)
+    return [warning] if count > _STRAY_SHARE * tally.total else []
 
 
 def counts(finding: Finding, tally: Tally) -> str:

@@ -15,7 +15,7 @@ from ..source import Block, Columns, Field, Source
 from ..wkb import Geometries
 from .document import Document, parsed
 from .paths import Member, Paths
-from .plain import PlainBlock
+from .plain import KEY, PlainBlock
 from .spelling import parse, spell
 from .systems import check_systems
 from .to_wkb import to_wkb, type_of
@@ -53,7 +53,7 @@ class GeoJsonSource(Source):
                 properties, own_id = properties_of(feature), feature.get("id")
                 for key, value in properties.items():
                     values[key].add(value)
-                    self._strays += spell(value).count('"coordinates"') if isinstance(value, (dict, list)) else 0
+                    self._strays += spell(value).count(KEY) if isinstance(value, (dict, list)) else 0
                 ids.add(own_id)
                 has_own_ids |= own_id not in (None, place, place + 1, properties.get("id"))
                 self._foreign.update(feature.keys() - _OF_A_FEATURE)
