@@ -39,6 +39,7 @@ class ColumnsTable(Table):
                     lengths=listing(f"{title} {len(texts)}" for title, texts in named),
                 )
             )
+        _require_one_index([values for _, values in columns.items()])
         self.titles = [title for title, _ in named]
         self.sample = [list(row) for row in zip(*(texts for _, texts in named))]
         self.header_row, self._first_data_row, self.count = -1, 0, len(self.sample)
@@ -47,6 +48,18 @@ class ColumnsTable(Table):
 
     def rows(self) -> Iterator[list[str]]:
         return iter(self.sample)
+
+
+def _require_one_index(columns: list[Any]) -> None:
+    """Rows are paired by position, where pandas would pair them by label."""
+    labels = [column.index for column in columns if hasattr(getattr(column, "index", None), "equals")]
+    if not all(each.equals(labels[0]) for each in labels):
+        raise KoreanDatumError(
+            tr(
+                "The columns are Series with different indexes, so their rows cannot be paired. "
+                "Make a DataFrame of them first."
+            )
+        )
 
 
 def _texts(title: str, values: Any) -> list[str]:

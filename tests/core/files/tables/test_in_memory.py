@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from korean_datum.core import KoreanDatumError
+from korean_datum.core.files.tables.in_memory import ColumnsTable
 from korean_datum.core.jobs.fitting.control_files import load_control
 from support import by_proj, scattered
 
@@ -48,3 +49,13 @@ def test_a_data_frame_with_nullable_columns():
 def test_bad_columns_are_named(change, cause):
     with pytest.raises(KoreanDatumError, match=cause):
         load_control([{**COLUMNS, **change}], 5174, 5186)
+
+
+@pytest.mark.frames
+def test_series_with_different_indexes_are_not_paired_by_position():
+    import pandas as pd
+
+    names = pd.Series(["B", "A"])
+    with pytest.raises(KoreanDatumError, match="different indexes"):
+        ColumnsTable({"name": names.sort_values(), "easting": pd.Series([1.0, 2.0])})
+    assert ColumnsTable({"name": names, "easting": [1.0, 2.0]}).sample == [["B", "1"], ["A", "2"]]
