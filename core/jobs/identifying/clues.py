@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from ...files.vectors.layer import FeatureSample, Layer
 
 _VERTICES = 1200
+_DEGREE_FIELD = "경도|위도|(?<![a-z])(?:lon|lng|lat)"
 _POINTS_IN_A_PROVINCE = 300  # so large a place tells no more from more, and costs the most
 
 
@@ -68,7 +70,7 @@ class PlacedPoints:
 
 @dataclass(frozen=True)
 class OwnDegrees:
-    """A table's longitudes and latitudes beside its plane coordinates."""
+    """A table's or point layer's longitudes and latitudes beside its plane coordinates."""
 
     label: str
     points: np.ndarray
@@ -127,7 +129,12 @@ def layers_clues(layers: Sequence[Layer], file_name: str = "") -> Clues:
         by_name = (_by_name(sample, name) for name in names)
         return _by_attributes(features(), are_points()) or next(filter(None, by_name), None)
 
-    return Clues(sample, placed, are_points=are_points)
+    @lru_cache(None)
+    def own_degrees() -> OwnDegrees | None:
+        is_plane = len(sample) and np.abs(sample).max() > 360
+        return next(filter(None, map(_degree_fields, features())), None) if is_plane and are_points() else None
+
+    return Clues(sample, placed, own_degrees, are_points)
 
 
 def table_clues(table: Table, pair: ColumnPair) -> Clues:
@@ -175,18 +182,34 @@ def _by_attributes(samples: Sequence[FeatureSample], are_points: bool) -> Placed
     return PlacedPoints.of(np.vstack(points), places, counted, titles) if points else None
 
 
+def _degree_fields(features: FeatureSample) -> OwnDegrees | None:
+    """A point layer that was made from a table keeps that table's degrees."""
+    fields = [index for index, name in enumerate(features.names) if re.search(_DEGREE_FIELD, name, re.IGNORECASE)]
+    if len(fields) < 2:
+        return None
+    from ...files.tables.table import MemoryTable  # converting a layer need not load the table readers
+
+    rows = [[row[index] for index in fields] for row in features.rows]
+    return _degrees_beside(features.points, MemoryTable("", [features.names[index] for index in fields], rows), ())
+
+
 def _own_degrees(table: Table, pair: ColumnPair) -> OwnDegrees | None:
+    return None if pair.in_degrees else _degrees_beside(pair.aligned(table), table, pair.columns)
+
+
+def _degrees_beside(points: np.ndarray, table: Table, own_columns: Sequence[int]) -> OwnDegrees | None:
+    """`points` are those of the table's sampled rows."""
     from ...files.tables.columns import find_pairs  # converting a layer need not load the table readers
 
     try:
-        others = [] if pair.in_degrees else find_pairs(table)
+        others = find_pairs(table)
     except KoreanDatumError:
         return None  # other columns in a doubtful notation are no evidence
     found = [
-        each for each in others if each.in_degrees and each.side != "old" and set(each.columns).isdisjoint(pair.columns)
+        each for each in others if each.in_degrees and each.side != "old" and set(each.columns).isdisjoint(own_columns)
     ]
     if len(found) != 1:
         return None
-    rows = np.column_stack([pair.aligned(table), found[0].aligned(table)])
+    rows = np.column_stack([points, found[0].aligned(table)])
     rows = spread(rows[np.isfinite(rows).all(axis=1)], 500)
     return OwnDegrees(found[0].label, rows[:, :2], rows[:, 2:]) if len(rows) else None
